@@ -1,0 +1,1 @@
+"""The outside world: mail, fax, webhooks and the JMA feed."""

@@ -1,0 +1,1 @@
+"""Forms and sheets: bytes in, bytes out."""

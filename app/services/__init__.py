@@ -1,0 +1,1 @@
+"""One module per use of the hub. A service owns its transaction."""
