@@ -1,0 +1,45 @@
+"""One POST to a server that may be down, slow or talkative."""
+
+import asyncio
+import ssl
+from functools import cache
+from typing import Any
+
+import httpx
+
+_LONGEST_ANSWER = 64 * 1024
+
+
+class Unreachable(Exception):
+    """The request never reached the server."""
+
+
+class NoAnswer(Exception):
+    """The server may have the request, but no whole answer came in time."""
+
+
+@cache
+def _tls_context() -> ssl.SSLContext:
+    # The system's store, where a government network's own authority is installed. Loading it is slow.
+    return ssl.create_default_context()
+
+
+async def post(url: str, *, seconds: float, **request: Any) -> httpx.Response:
+    """POST within `seconds` in all. Redirects are not followed, and only the start of the answer is read."""
+    try:
+        async with (
+            asyncio.timeout(seconds),
+            httpx.AsyncClient(verify=_tls_context(), timeout=httpx.Timeout(None, connect=seconds / 2)) as client,
+            client.stream("POST", url, **request) as answer,
+        ):
+            content = b""
+            async for chunk in answer.aiter_bytes():
+                content += chunk
+                if len(content) > _LONGEST_ANSWER:
+                    break
+            return httpx.Response(answer.status_code, content=content)
+    # Neither error is chained: httpx's messages can hold the URL, and a URL can hold a secret.
+    except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError, httpx.UnsupportedProtocol, httpx.InvalidURL):
+        raise Unreachable from None
+    except (httpx.HTTPError, TimeoutError):
+        raise NoAnswer from None
