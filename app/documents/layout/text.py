@@ -1,0 +1,93 @@
+"""A document as plain text, in the order of the form. Empty boxes are left out."""
+
+from collections.abc import Iterator
+
+from app.documents.layout.elements import Block, Box, Choice, Column, Document, Label, Node, Split, Table, Text, written
+
+DRILL_NOTICE = "【訓練】これは訓練です。実際の災害・事故ではありません。"
+_INDENT = "　"
+
+
+def render_text(document: Document) -> str:
+    parts = []
+    for page in document.pages:
+        if lines := [line for block in page.blocks for line in _block(block)]:
+            parts.append("\n".join([f"【{page.title}】", *lines]))
+    if document.drill:
+        parts = [DRILL_NOTICE, *parts, DRILL_NOTICE]
+    return "\n\n".join(parts) + "\n"
+
+
+def _block(block: Block) -> Iterator[str]:
+    if isinstance(block, Text):
+        if not block.printed_only:
+            first, *rest = block.text.splitlines() or [""]
+            yield from ["", f"■ {first}"] if block.bold else [first]
+            yield from _indented(rest)
+    elif isinstance(block, Table):
+        yield from _table(block)
+    else:
+        after_section = False
+        for title, lines, nested in _entries(block):
+            if nested:
+                yield from ["", f"■ {title}", *_indented(lines)]
+            else:
+                yield from [""] * after_section + _entry(title, lines, nested=False)
+            after_section = nested
+
+
+def _entries(node: Node) -> list[tuple[str, list[str], bool]]:
+    """What a node holds: each entry's title, its lines, and whether those lines are entries themselves."""
+    if isinstance(node, Label):
+        return []
+    if not isinstance(node, Split):
+        text = written(node.value, node.unit) if isinstance(node, Box) else node.value
+        return [(node.title, text.splitlines(), False)] if text.strip() else []
+    inner = [entry for cell in node.cells for entry in _entries(cell)]
+    if not inner or not node.title:
+        return inner
+    if any(title for title, _, _ in inner):
+        return [(node.title, [line for entry in inner for line in _entry(*entry)], True)]
+    values = [line for _, lines, _ in inner for line in lines]
+    return [(node.title, ["、".join(values)] if len(values) == len(inner) else values, False)]
+
+
+def _entry(title: str, lines: list[str], nested: bool) -> list[str]:
+    if not title:
+        return lines
+    if len(lines) == 1 and not nested:
+        return [f"{title}：{lines[0]}"]
+    # Typed lines are indented, so that none can pass for a box of the form.
+    return [title if nested else f"{title}：", *_indented(lines)]
+
+
+def _indented(lines: list[str]) -> list[str]:
+    return [_INDENT + line for line in lines]
+
+
+def _table(table: Table) -> Iterator[str]:
+    if table.name and table.rows:
+        yield from ["", f"■ {table.name}"]
+    names = _column_names(table)
+    for values in table.rows:
+        lead, *rest = [
+            _table_cell(value if isinstance(value, Node) else Box(value), column)
+            for value, column in zip(values, table.columns, strict=True)
+        ]
+        details = "、".join(f"{name} {text}" for name, text in zip(names[1:], rest, strict=True) if text)
+        if lead or details:
+            yield _INDENT + "：".join(filter(None, (lead, details)))
+
+
+def _column_names(table: Table) -> list[str]:
+    """The lowest heading, or all its levels where that alone would not tell two columns apart."""
+    lowest = [column.levels[-1] for column in table.columns]
+    names = [" ".join(c.levels) if lowest.count(c.levels[-1]) > 1 else c.levels[-1] for c in table.columns]
+    return [name.replace("\n", "") for name in names]
+
+
+def _table_cell(node: Node, column: Column) -> str:
+    if isinstance(node, Box | Choice):
+        unit = (node.unit if isinstance(node, Box) else "") or column.unit
+        return " ".join(written(node.value, unit).splitlines())
+    return " ".join(" ".join([title, *lines]).strip() for title, lines, _ in _entries(node))
