@@ -1,0 +1,94 @@
+"""Claims on deaths and missing, and the prefecture's rulings on them (即報要領 第1-5(3))."""
+
+import hashlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated
+from uuid import UUID
+
+from pydantic import Field
+
+from app.domain.figures import Number
+from app.domain.models import Choice
+from app.domain.people import SexAndAge
+from app.domain.readings import Certainty
+from app.domain.times import Moment
+
+
+class Status(Choice):
+    """How far a value can be relied on. The first four, least settled first, are for deaths and missing."""
+
+    DISPUTED = "disputed", "機関の間で不一致"
+    REVIEW = "review", "確定後に変更あり"
+    PROVISIONAL = "provisional", "暫定"
+    CONFIRMED = "confirmed", "都道府県が確定"
+    MANY = "many", "多数"
+    UNCONFIRMED = "unconfirmed", "未確認"
+    ESTIMATED = "estimated", "概数"
+    REPORTED = "reported", "報告値"
+    UNKNOWN = "unknown", "報告なし"
+
+
+UNSETTLED = frozenset({Status.DISPUTED, Status.REVIEW})
+STATUS_BY_CERTAINTY = {
+    Certainty.EXACT: Status.REPORTED,
+    Certainty.ESTIMATED: Status.ESTIMATED,
+    Certainty.UNCONFIRMED: Status.UNCONFIRMED,
+    Certainty.MANY: Status.MANY,
+}
+_RANK = {status: rank for rank, status in enumerate(Status)}
+
+
+def least_settled(statuses: Iterable[Status]) -> Status:
+    return min(statuses, key=_RANK.__getitem__, default=Status.UNKNOWN)
+
+
+@dataclass(frozen=True, slots=True)
+class Claim:
+    """One agency's figure on one area."""
+
+    agency: str
+    agency_name: str
+    lead: Annotated[bool, Field(title="主たる報告機関")]
+    value: int | None
+    certainty: Certainty
+    as_of: Moment
+    report_id: UUID
+
+
+@dataclass(frozen=True, slots=True)
+class Ruling:
+    id: UUID
+    area: str
+    figures: Mapping[str, int | None]
+    """None lifts an earlier ruling on that figure."""
+    claims_seen: Mapping[str, Mapping[str, Number | None]]
+    """Each agency's claim when the ruling was made, by figure."""
+    reason: str
+    made_at: datetime
+    dead: Sequence[SexAndAge] = ()
+
+
+def rulings_in_force(rulings: Iterable[Ruling]) -> dict[str, Ruling]:
+    """The ruling behind each ruled figure, from one area's rulings, oldest first."""
+    latest = {key: ruling for ruling in rulings for key in ruling.figures}
+    return {key: ruling for key, ruling in latest.items() if ruling.figures[key] is not None}
+
+
+def settle(key: str, claims: Sequence[Claim], ruling: Ruling | None) -> Status:
+    numbered = [claim for claim in claims if claim.value is not None]
+    if ruling is None:
+        if not numbered:
+            return STATUS_BY_CERTAINTY[claims[0].certainty] if claims else Status.UNKNOWN
+        return Status.DISPUTED if len({claim.value for claim in numbered}) > 1 else Status.PROVISIONAL
+    seen = ruling.claims_seen.get(key, {})
+    moved = any(claim.value not in (seen.get(claim.agency), ruling.figures[key]) for claim in numbered)
+    return Status.REVIEW if moved else Status.CONFIRMED
+
+
+def claims_version(claims: Mapping[str, Sequence[Claim]], rulings: Mapping[str, Ruling]) -> str:
+    """Changes whenever an area's claims or rulings do, but not when a claim is merely repeated."""
+    seen = sorted((key, c.agency, str(c.value), c.certainty.value) for key, each in claims.items() for c in each)
+    ruled = sorted((key, str(ruling.id)) for key, ruling in rulings.items())
+    return hashlib.sha256(repr((seen, ruled)).encode()).hexdigest()[:16]

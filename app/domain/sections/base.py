@@ -1,0 +1,198 @@
+"""What sections are made of.
+
+A section is a field of the report: either a `Section` (a group of boxes) or a `Records[...]` list. Both flatten to
+boxes, `overview.place` or `headquarters[災害対策本部].closed_at`, which stand from report to report as figures do:
+a box left out keeps its value, and null takes it back.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+from typing import Annotated, Any, ClassVar, Final, Literal, Self, TypeVar, get_args
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WithJsonSchema,
+    WrapValidator,
+    model_validator,
+)
+
+from app.domain.figures import Figure
+from app.domain.incidents import Incident
+from app.domain.models import Model, Notice
+from app.domain.problems import explain, field_errors
+from app.domain.readings import Certainty, Figures, parse_number, parse_reading
+from app.domain.text import Name, fold
+
+UNCONFIRMED: Final = "unconfirmed"
+Boxes = dict[str, Any]
+T = TypeVar("T")
+
+
+def _allow_unconfirmed(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+    try:
+        return handler(value)
+    except ValidationError as error:
+        if isinstance(value, str) and fold(value) in Certainty.UNCONFIRMED.spellings:
+            return UNCONFIRMED
+        # Say what is wrong with the value itself, not that it also differs from "unconfirmed".
+        own = [each for each in error.errors() if each["loc"][:1] != ("literal['unconfirmed']",)]
+        raise field_errors((each["loc"][1:], explain(each)) for each in own) from None
+
+
+Box = Annotated[T | Literal["unconfirmed"] | None, WrapValidator(_allow_unconfirmed)]
+"""A typed box that may also be 未確認 (確認中, 不明). Text boxes need none: there 未確認 is ordinary text."""
+
+
+def _plain_number(*, decimal: bool) -> BeforeValidator:
+    # A box has no unit of its own here, so it borrows the widest limit of its kind from the catalogue.
+    like = Figure("", "", "㎡" if decimal else "千円", "", ())
+
+    def parse(value: Any) -> Any:
+        if not isinstance(value, str):
+            return parse_number(value, decimal=decimal, maximum=like.maximum)
+        reading = parse_reading(value, like)
+        if reading.value is None or reading.certainty is not Certainty.EXACT:
+            raise ValueError("数値で指定してください")
+        return reading.value
+
+    return BeforeValidator(parse)
+
+
+_YES_NO = dict.fromkeys(("有", "あり", "有り", "はい", "可", "要"), True) | dict.fromkeys(
+    ("無", "なし", "無し", "いいえ", "不可", "否"), False
+)
+
+Count = Annotated[int, Field(ge=0), _plain_number(decimal=False)]
+Amount = Annotated[
+    Decimal,
+    _plain_number(decimal=True),
+    PlainSerializer(float, when_used="json"),
+    WithJsonSchema({"type": "number", "minimum": 0}),
+]
+YesNo = Annotated[bool, BeforeValidator(lambda v: _YES_NO.get(fold(v), v) if isinstance(v, str) else v)]
+
+
+def box(title: str, description: str | None = None, *, personal: bool = False, **more: Any) -> Any:
+    """Declare a box by its label on the form. A personal one is stored apart, and never reaches totals."""
+    extra: dict[str, Any] | None = {"x-personal": True} if personal else None
+    return Field(default=None, title=title, description=description, json_schema_extra=extra, **more)
+
+
+class Section(Model):
+    """A group of boxes. Only direct fields can be personal; a nested value is replaced as a whole."""
+
+    @classmethod
+    @cache
+    def personal_fields(cls) -> frozenset[str]:
+        return frozenset(
+            name
+            for name, info in cls.model_fields.items()
+            if isinstance(info.json_schema_extra, dict) and info.json_schema_extra.get("x-personal")
+        )
+
+
+class Record(Section):
+    """One row of a list, which keeps its identity from report to report."""
+
+    identity: ClassVar[tuple[str, ...]] = ()
+    """The boxes that name the row when the reporter gives no `ref`. Never personal ones."""
+
+    ref: Name | None = box("整理番号", "同じ行を次の報告で更新するための番号。個人名は使わないでください")
+    removed: bool | None = box("削除", "誤って載せた行を消すとき true")
+
+    @model_validator(mode="after")
+    def _identify(self) -> Self:
+        if self.ref is None:
+            parts = [getattr(self, name) for name in self.identity]
+            self.ref = "/".join(fold(str(part)) for part in parts if part not in (None, ""))[:200]
+        if not self.ref:
+            names = "、".join(("ref", *self.identity))
+            raise field_errors([(("ref",), f"行を見分けるため、次のいずれかが必要です: {names}")])
+        return self
+
+
+def _distinct(records: list[Record]) -> list[Record]:
+    first: dict[str | None, int] = {}
+    repeats = [index for index, record in enumerate(records) if first.setdefault(record.ref, index) != index]
+    if repeats:
+        raise field_errors(
+            ((index, "ref"), "同じ行が既にあります。別の行なら ref で区別してください") for index in repeats
+        )
+    return records
+
+
+R = TypeVar("R", bound=Record)
+Records = Annotated[list[R], Field(max_length=5_000), AfterValidator(_distinct)]
+
+
+@dataclass(frozen=True, slots=True)
+class CheckContext:
+    """What a section's warnings may look at: the reporter's series as it stands with this report."""
+
+    incident: Incident
+    figures: Figures
+    boxes: Boxes
+
+
+class SectionSet(Model):
+    """A mixin whose fields are sections."""
+
+    def notices(self, context: CheckContext) -> Iterator[Notice]:
+        """Warnings on this report. An override must also yield from `super().notices(context)`."""
+        yield from ()
+
+
+def section_class(annotation: Any) -> type[Section] | None:
+    """The Section or Record class inside a field's annotation."""
+    if isinstance(annotation, type) and not get_args(annotation):
+        return annotation if issubclass(annotation, Section) else None
+    return next(filter(None, map(section_class, get_args(annotation))), None)
+
+
+def flatten(sections: Mapping[str, Section | list[Record]]) -> tuple[Boxes, Boxes]:
+    """The boxes that were filled in or taken back: those that anyone may see, and the personal ones."""
+    public: Boxes = {}
+    personal: Boxes = {}
+
+    def add(prefix: str, section: Section) -> None:
+        private = section.personal_fields()
+        for name, value in section.model_dump(mode="json", exclude_unset=True).items():
+            (personal if name in private else public)[f"{prefix}.{name}"] = value
+
+    for name, section in sections.items():
+        if isinstance(section, Section):
+            add(name, section)
+            continue
+        for record in section:
+            add(f"{name}[{record.ref}]", record)
+            public[f"{name}[{record.ref}].removed"] = record.removed or None  # a row stated again comes back
+    return public, personal
+
+
+def section_of(path: str) -> tuple[str, str | None, str]:
+    """A box's path as (section, the record's ref if it is in a list, field)."""
+    owner, _, name = path.rpartition(".")
+    section, bracket, ref = owner.partition("[")
+    return section, ref[:-1] if bracket else None, name
+
+
+def unflatten(boxes: Boxes, *, as_filed: bool = False) -> dict[str, Any]:
+    """Boxes in the nested shape of a report. Removed rows and nulls are dropped, unless `as_filed`."""
+    groups: dict[str, Any] = {}
+    rows: dict[str, dict[str, Boxes]] = {}
+    for path, value in boxes.items():
+        section, ref, name = section_of(path)
+        if value is None and (name == "removed" or not as_filed):
+            continue
+        owner = groups.setdefault(section, {}) if ref is None else rows.setdefault(section, {}).setdefault(ref, {})
+        owner[name] = value
+    for section, by_ref in rows.items():
+        groups[section] = [row for row in by_ref.values() if as_filed or not row.get("removed")]
+    return groups

@@ -1,0 +1,7 @@
+"""The sections that the prefectures' own forms add."""
+
+from app.domain.sections.base import SectionSet
+
+
+class PrefecturalSections(SectionSet):
+    pass

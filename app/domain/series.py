@@ -1,0 +1,164 @@
+"""A series is one agency's reports on one area. Its standing is what they add up to: later ones replace earlier."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+from app.domain.agencies import Agency
+from app.domain.figures import CURRENT, DERIVED, Figure, Number
+from app.domain.readings import Certainty, Figures, Reading
+from app.domain.reports import Sections, Stage
+from app.domain.sections.base import Boxes
+
+
+class Statement(NamedTuple):
+    """The part of a stored report that counts."""
+
+    report_id: str
+    as_of: datetime
+    number: int | None
+    arrival: int
+    stage: Stage
+    figures: Figures
+    boxes: Boxes
+    relay_requested: bool = False
+
+    @property
+    def order(self) -> tuple[datetime, int, int]:
+        return self.as_of, self.number or 0, self.arrival
+
+
+class Origin(NamedTuple):
+    """A report, and the figures and boxes of it that still stand."""
+
+    report_id: str
+    as_of: datetime
+    arrival: int
+    keys: frozenset[str]
+
+
+@dataclass
+class Standing:
+    figures: Figures = field(default_factory=Figures)
+    peaks: dict[str, Number] = field(default_factory=dict)
+    boxes: Boxes = field(default_factory=dict)
+    origins: list[Origin] = field(default_factory=list)
+    """Oldest first. The last is the series' latest report, even if that stated nothing."""
+    number: int | None = None
+    stage: Stage = Stage.FLASH
+    relay_requested: bool = False
+
+    @property
+    def as_of(self) -> datetime | None:
+        return self.origins[-1].as_of if self.origins else None
+
+    @property
+    def report_id(self) -> str | None:
+        return self.origins[-1].report_id if self.origins else None
+
+    @cached_property
+    def sections(self) -> Sections:
+        return Sections.of(self.boxes)
+
+    def origin_of(self, key: str) -> Origin | None:
+        return next((origin for origin in reversed(self.origins) if key in origin.keys), None)
+
+    def precedes(self, statement: Statement) -> bool:
+        latest = self.origins[-1] if self.origins else None
+        return latest is None or (latest.as_of, self.number or 0, latest.arrival) < statement.order
+
+    def followed_by(self, statement: Statement) -> "Standing":
+        """Fold in a report that is later than all before it."""
+        given = statement.figures
+        # 未確認 brings no number: an earlier number keeps its own report and as-of time.
+        marks_alone = [key for key in given.marks if self.figures.values.get(key) is None]
+        stated = frozenset(given.values).union(marks_alone, statement.boxes)
+        origins = [each._replace(keys=left) for each in self.origins if (left := each.keys - stated)]
+        origins.append(Origin(statement.report_id, statement.as_of, statement.arrival, stated))
+        peaks = dict(self.peaks)
+        for key in CURRENT.intersection(given.values):
+            if (value := given.values[key]) is not None and value >= peaks.get(key, 0):
+                peaks[key] = value
+        return Standing(
+            self.figures.followed_by(given),
+            peaks,
+            self.boxes | statement.boxes,
+            origins,
+            statement.number,
+            statement.stage,
+            self.relay_requested or statement.relay_requested,
+        )
+
+    @classmethod
+    def of(cls, statements: Iterable[Statement]) -> "Standing":
+        standing = Standing()
+        for statement in sorted(statements, key=lambda each: each.order):
+            standing = standing.followed_by(statement)
+        return standing
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "figures": self.figures.to_json(),
+            "peaks": self.peaks,
+            "boxes": self.boxes,
+            "origins": [[o.report_id, o.as_of.isoformat(), o.arrival, list(o.keys)] for o in self.origins],
+            "number": self.number,
+            "stage": self.stage.value,
+            "relay_requested": self.relay_requested,
+        }
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        return cls(
+            Figures.from_json(stored["figures"]),
+            stored["peaks"],
+            stored["boxes"],
+            [
+                Origin(report_id, datetime.fromisoformat(as_of), arrival, frozenset(keys))
+                for report_id, as_of, arrival, keys in stored["origins"]
+            ],
+            stored["number"],
+            Stage(stored["stage"]),
+            stored["relay_requested"],
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Series:
+    agency: Agency
+    area: str
+    standing: Standing
+
+
+_DOUBT = {certainty: rank for rank, certainty in enumerate(Certainty)}
+
+
+def least_certain(certainties: Iterable[Certainty]) -> Certainty:
+    return max(certainties, key=_DOUBT.__getitem__, default=Certainty.EXACT)
+
+
+def derive(figure: Figure, figures: Figures) -> Reading | None:
+    """A derived figure from its parts, or None where they say nothing or the reported whole must stand.
+
+    A reported whole stands while some part is unknown and it is the larger: 負傷者10 with 重傷2 is still 10.
+    """
+    known = [value for part in figure.parts if (value := figures.values.get(part)) is not None]
+    marks = [figures.marks[part] for part in figure.parts if part in figures.marks] if figures.marks else []
+    whole = figures.values.get(figure.key)
+    if whole is not None and len(known) < len(figure.parts) and (not known or whole > sum(known)):
+        return None
+    if not known and not marks:
+        return None
+    return Reading(sum(known) if known else None, least_certain(marks))
+
+
+def with_derived(figures: Figures) -> Figures:
+    """The figures with every derived one worked out."""
+    result = Figures(dict(figures.values), dict(figures.marks))
+    for figure in DERIVED:
+        if reading := derive(figure, figures):
+            result.marks.pop(figure.key, None)
+            result.put(figure.key, reading)
+    return result
