@@ -4,6 +4,7 @@ A box with a key has the defined name `box.<key>`, which follows it when rows ar
 properties are the named constants `sokuho.<name>`, and a drill has `sokuho.drill`.
 """
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -47,13 +48,13 @@ def render_workbook(document: Document) -> bytes:
 class _Axis:
     """The worksheet's columns or rows: one between each two edges that any cell has."""
 
-    def __init__(self, edges: Iterable[float]) -> None:
+    def __init__(self, edges: Iterable[float], longest: float = math.inf) -> None:
         self.edges: list[float] = []
         self._indexes: dict[float, int] = {}
         for edge in sorted(set(edges)):
             if not self.edges or edge - self.edges[-1] > 0.5:
-                while self.edges and edge - self.edges[-1] > _TALLEST_ROW:
-                    self.edges.append(self.edges[-1] + _TALLEST_ROW / 2)
+                while self.edges and edge - self.edges[-1] > longest:
+                    self.edges.append(self.edges[-1] + longest / 2)
                 self.edges.append(edge)
             self._indexes[edge] = len(self.edges) - 1
 
@@ -78,7 +79,7 @@ class _Writer:
         worksheet = self.book.add_worksheet(self._sheet_name(sheet.page.title))
         cells = list(self._cells(sheet))
         columns = _Axis(x for cell, _ in cells for x in (cell.area.x, cell.area.x + cell.area.width))
-        rows = _Axis(y for cell, _ in cells for y in (cell.area.y, cell.area.y + cell.area.height))
+        rows = _Axis((y for cell, _ in cells for y in (cell.area.y, cell.area.y + cell.area.height)), _TALLEST_ROW)
         for index, width in enumerate(columns.lengths()):
             worksheet.set_column_pixels(index, index, round(width * _PIXELS_PER_MM))
         for index, height in enumerate(rows.lengths()):
