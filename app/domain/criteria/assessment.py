@@ -2,18 +2,20 @@
 
 from enum import StrEnum
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import ConfigDict, Field
+
+from app.domain.incidents import Form
+from app.domain.models import View
 
 
 class Duty(StrEnum):
-    """How far a report must travel. Each duty includes those before it."""
-
+    # How far a report must travel. Each duty includes those before it.
     PREFECTURE = "prefecture"  # a prefecture's own criterion
     FDMA = "fdma"  # 第2 即報基準: the prefecture passes it on
     DIRECT = "direct"  # 第3 直接即報基準: the reporter also tells the FDMA itself
 
 
-class Match(BaseModel):
+class Match(View):
     model_config = ConfigDict(frozen=True, title="該当する基準")
 
     id: str = Field(title="基準ID")
@@ -25,7 +27,7 @@ class Match(BaseModel):
     )
 
 
-class Assessment(BaseModel):
+class Assessment(View):
     model_config = ConfigDict(frozen=True, title="即報基準の判定")
 
     report_to_prefecture: bool = Field(default=False, title="都道府県への報告が必要")
@@ -33,7 +35,7 @@ class Assessment(BaseModel):
     direct_report: bool = Field(default=False, title="消防庁への直接即報が必要")
     call_flood: bool = Field(default=False, title="119番通報が殺到している")
     send_images: bool = Field(default=False, title="画像情報の送信対象")
-    form: str = Field(default="4-1", title="使用する様式", examples=["1", "2", "3", "4-1", "4-2"])
+    form: Form = Field(default=Form.DISASTER_OUTLINE, title="使用する様式")
     advice: str = Field(default="", title="とるべき対応")
     matched: tuple[Match, ...] = Field(default=(), title="該当する基準")
     possible: tuple[Match, ...] = Field(default=(), title="該当するおそれがある基準")

@@ -4,23 +4,27 @@ Boxes that 第4号様式 has too are shared with it: place, times and outline in
 `response`, 災害対策本部等 in `headquarters`, and the sex and age of the dead in `casualties`.
 """
 
-from collections.abc import Iterator
+from typing import Annotated, Any
 
-from app.domain.models import Choice, Notice
-from app.domain.sections.base import Amount, Box, CheckContext, Count, Record, Records, Section, SectionSet, YesNo, box
+from pydantic import BeforeValidator
+
+from app.domain.models import Choice
+from app.domain.sections.base import Amount, Box, Count, Record, Records, Section, SectionSet, YesNo, box
 from app.domain.text import Line, Text
 from app.domain.times import Moment
 
 
 class FireType(Choice):
-    """The values of these choices may also be typed as their numbers on the form."""
-
     BUILDING = "building", "建物", "1", "建物火災"
     FOREST = "forest", "林野", "2", "林野火災"
     VEHICLE = "vehicle", "車両", "3", "車両火災"
     SHIP = "ship", "船舶", "4", "船舶火災"
     AIRCRAFT = "aircraft", "航空機", "5", "航空機火災"
     OTHER = "other", "その他", "6"
+
+
+def _storeys_as_text(value: Any) -> Any:
+    return f"{value}階建" if type(value) is int and value > 0 else value
 
 
 class Fire(Section):
@@ -34,7 +38,7 @@ class Fire(Section):
     cause: Line | None = box("出火原因")
     cause_of_deaths: Text | None = box("死者の生じた理由", "個人名は書かないでください")
     structure: Line | None = box("構造")
-    storeys: Line | None = box("階層", examples=["地上5階、地下1階"], coerce_numbers_to_str=True)
+    storeys: Annotated[Line, BeforeValidator(_storeys_as_text)] | None = box("階層", examples=["地上5階、地下1階"])
     building_area: Box[Amount] = box("建築面積（㎡）")
     total_floor_area: Box[Amount] = box("延べ面積（㎡）")
     weather: Line | None = box("気象状況")
@@ -61,8 +65,7 @@ class FireDetails(Section):
 
 
 class AccidentCategory(Choice):
-    """No numbers here: Tochigi's form has no コンビナート, and numbers the rest differently."""
-
+    # Unlike its neighbours this takes no number: Tochigi's form has no コンビナート, and numbers the rest differently.
     PETROCHEMICAL_COMPLEX = "petrochemical_complex", "石油コンビナート等特別防災区域内の事故"
     HAZARDOUS_MATERIALS = "hazardous_materials", "危険物等に係る事故"
     NUCLEAR = "nuclear", "原子力施設等に係る事故", "原子力災害等", "原子力災害"
@@ -179,6 +182,3 @@ class AccidentSections(SectionSet):
     nuclear_details: NuclearDetails | None = box("原子力災害等の追加事項（第2号様式）")
     rescue: Rescue | None = box("救急・救助事故、武力攻撃災害等（第3号様式）")
     forces: Records[Force] | None = box("出場機関（第1号〜第3号様式）")
-
-    def notices(self, context: CheckContext) -> Iterator[Notice]:
-        yield from super().notices(context)
