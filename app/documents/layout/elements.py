@@ -64,6 +64,7 @@ class Label(Sized):
     align: Align = "center"
     size: float | None = None
     bold: bool = False
+    key: str = ""  # where the label itself says which row of a list the boxes beside it are
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,6 +82,8 @@ class Box(Sized):
     size: float | None = None
     bold: bool = False
     changed: bool = False  # coloured, and underlined for the fax
+    unit_printed: bool = True  # False where the form has the unit in a column of its own
+    text_only: bool = False  # a line of the plain text that has no box on the form
 
     @property
     def title(self) -> str:
@@ -137,6 +140,10 @@ class Split(Sized):
     _: KW_ONLY
     rules: Rules | None = None  # "outer" draws only the frame; None does as the enclosing split does
     title: str = ""
+
+    @property
+    def printed(self) -> list["Node"]:
+        return [cell for cell in self.cells if not (isinstance(cell, Box) and cell.text_only)]
 
 
 Leaf = Label | Box | Choice

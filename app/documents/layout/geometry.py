@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from app.documents.layout.elements import Box, Choice, Column, Label, Leaf, Node, Rules, Sized, Split, written
-from app.documents.layout.typesetting import MM_PER_POINT, line_height, text_width, wrap
+from app.documents.layout.typesetting import MM_PER_POINT, line_height, squeezed_height, text_width, wrap
 
 PAD_X = 1.0
 PAD_Y = 0.4
@@ -77,7 +77,7 @@ def marker_width(marker: str, size: float) -> float:
 def growth(node: Node) -> float:
     if node.grow or not isinstance(node, Split):
         return node.grow
-    weights = [growth(cell) for cell in node.cells]
+    weights = [growth(cell) for cell in node.printed]
     return max(weights, default=0) if node.across else sum(weights)
 
 
@@ -91,8 +91,8 @@ class Grid:
     def height(self, node: Node, width: float, *, filled: bool) -> float:
         """The height of the blank node or, if `filled`, the height that shows all its text."""
         if isinstance(node, Split):
-            widths = divide(width, node.cells) if node.across else [width] * len(node.cells)
-            heights = [self.height(cell, w, filled=filled) for cell, w in zip(node.cells, widths, strict=True)]
+            widths = divide(width, node.printed) if node.across else [width] * len(node.printed)
+            heights = [self.height(cell, w, filled=filled) for cell, w in zip(node.printed, widths, strict=True)]
             return max(node.height or 0, max(heights, default=0) if node.across else sum(heights))
         size = node.size or self.size
         if isinstance(node, Choice):
@@ -101,12 +101,13 @@ class Grid:
         elif isinstance(node, Label) and node.vertical:
             needed = max(map(len, node.text.split("\n"))) * size * MM_PER_POINT
         elif isinstance(node, Label):
-            # A label a little too long is set smaller instead of taking another line.
-            needed = len(wrap(node.text, width - 2 * PAD_X, size * 0.8)) * line_height(size)
+            needed = squeezed_height(node.text, width - 2 * PAD_X, size)
         else:
             text = written(node.value)[:_MEASURED_CHARACTERS] if filled else ""
             room = width - sum(self._margins(node, width)) - 2 * PAD_X
-            needed = max(1, len(wrap(text, room, size))) * line_height(size) + self._heading_height(node, width)
+            typed = isinstance(node.value, str)
+            needed = len(wrap(text, room, size)) * line_height(size) if typed else squeezed_height(text, room, size)
+            needed = max(needed, line_height(size)) + self._heading_height(node, width)
         return max(node.height or self.row_height, needed + 2 * PAD_Y)
 
     def place(self, node: Node, area: Area, rules: Rules = "all", name: str = "") -> Iterator[Cell]:
@@ -125,9 +126,9 @@ class Grid:
         rules = split.rules or inherited
         if split.rules:
             area = replace(area, edges=frozenset() if rules == "none" else ALL_EDGES)
-        lengths = divide(area.width, split.cells) if split.across else self._heights(split.cells, area)
+        lengths = divide(area.width, split.printed) if split.across else self._heights(split.printed, area)
         start = 0.0
-        for cell, length in zip(split.cells, lengths, strict=True):
+        for cell, length in zip(split.printed, lengths, strict=True):
             yield from self.place(
                 cell, area.part(start, length, across=split.across, ruled=rules == "all"), rules, name
             )
@@ -177,5 +178,5 @@ class Grid:
     def _margins(self, box: Box, width: float) -> tuple[float, float]:
         """The widths that the caption and the unit take from a box."""
         caption = text_width(box.caption, box.size or self.size) + 2 * PAD_X + 0.1 if box.caption else 0
-        unit = text_width(box.unit, self._small(box)) + 2 * PAD_X + 0.1 if box.unit else 0
+        unit = text_width(box.unit, self._small(box)) + 2 * PAD_X + 0.1 if box.unit and box.unit_printed else 0
         return min(caption, width * 0.65), min(unit, width * 0.3)

@@ -19,7 +19,7 @@ from app.documents.layout.elements import (
     written,
 )
 from app.documents.layout.geometry import PAD_X, PAD_Y, Area, Cell, Grid, divide, growth
-from app.documents.layout.typesetting import Fitted, fit, line_height, text_width, wrap
+from app.documents.layout.typesetting import Fitted, fit, line_height, squeezed_height, text_width, wrap
 
 A4 = (210.0, 297.0)
 MARGIN_X = 13.0
@@ -99,14 +99,17 @@ class _Flow:
     def _node(self, node: Node, following: Sequence[Block]) -> None:
         least = self._least_height(node)
         if least > self.bottom - MARGIN_TOP and isinstance(node, Split) and not node.across:
-            self._blocks(node.cells)
+            self._blocks(node.printed)
             return
         self._make_room(least)
         room = self.bottom - self.y
         reserved = sum(map(self._least_height, following))
         if least + reserved <= room:
             room -= reserved
-        wanted = room if growth(node) else self.grid.height(node, self.width, filled=True)
+        wanted = self.grid.height(node, self.width, filled=True)
+        if weight := growth(node):
+            later = sum(growth(block) for block in following if isinstance(block, Node))
+            wanted += max(0, room - wanted) * weight / (weight + later)
         height = max(least, min(wanted, room))
         self._add(self.grid.place(node, Area(MARGIN_X, self.y, self.width, height)))
         self.y += height
@@ -171,8 +174,8 @@ class _Flow:
         if not text:
             return Fitted([], cell.size, whole=True)
         width, height = cell.area.width - 2 * PAD_X, cell.area.height - 2 * PAD_Y
-        if isinstance(content, Label):
-            height = min(height, self._label_height(text, width, cell.size))
+        if isinstance(content, Label) or not isinstance(content.value, str):
+            height = min(height, squeezed_height(text, width, cell.size))
         fitted = fit(text, width, height, cell.size)
         if fitted.whole:
             return fitted
@@ -183,11 +186,6 @@ class _Flow:
         if text_width(pointer, fitted.size) > width:
             return fit(reference, width, height, fitted.size) if len(reference) < width else fitted
         return replace(fitted, lines=[*fitted.lines[:-1], pointer])
-
-    @staticmethod
-    def _label_height(text: str, width: float, size: float) -> float:
-        """No more lines than the label was measured for, so that it shrinks before it breaks."""
-        return len(wrap(text, width, size * 0.8)) * line_height(size)
 
 
 def _headings(columns: Sequence[Column], widths: Sequence[float], level: int) -> Split:

@@ -61,6 +61,11 @@ def _lines(paragraph: str, width: float, size: float) -> Iterator[str]:
     yield line
 
 
+def squeezed_height(text: str, width: float, size: float) -> float:
+    """The height for a label or a figure, which is set smaller before it is allowed another line."""
+    return len(wrap(text, width, max(min(size, SMALLEST_SIZE), size * 0.8))) * line_height(size)
+
+
 @dataclass(frozen=True, slots=True)
 class Fitted:
     lines: list[str]

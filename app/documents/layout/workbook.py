@@ -94,7 +94,7 @@ class _Writer:
             if (top, left) != (bottom, right):
                 worksheet.merge_range(top, left, bottom, right, "", style)
             _write(worksheet, top, left, content, style)
-            if not isinstance(content, Label) and content.key:
+            if content.key:
                 address = xl_rowcol_to_cell(top, left, row_abs=True, col_abs=True)
                 self.references.setdefault(content.key, f"={quote_sheetname(worksheet.name)}!{address}")
         self._set_up_printing(worksheet, sheet, rows)

@@ -1,0 +1,67 @@
+"""What was reported and has no box on the form, so that nothing is dropped in silence."""
+
+from collections.abc import Iterator
+
+from app.documents.forms.filler import Filler, titled
+from app.documents.layout import Block, Label, Node, Text, group, row, stack
+from app.documents.layout.elements import written
+from app.domain.figures import CATALOGUE, Figure
+from app.domain.form_data import Part
+from app.domain.sections.accidents import AccidentSections
+from app.domain.sections.base import Section
+from app.domain.sections.disaster import DisasterSections
+
+# The list of casualties is for reconciling, and the prefectures' own sections have forms of their own.
+_SECTIONS = [
+    name for name in (*DisasterSections.model_fields, *AccidentSections.model_fields, "facts") if name != "casualties"
+]
+_NAMED_WITH_GROUP = ("人的被害", "住家被害", "被害額")
+
+
+def figures(fill: Filler) -> list[Block]:
+    whole = fill.data.whole
+    cells: list[Node] = [
+        group(_label(figure), fill.figure(key), label_width=55, height=6)
+        for key, figure in CATALOGUE.items()
+        if whole.has(key) and key not in fill.printed_figures and not _follows_from_others(figure, whole)
+    ]
+    if not cells:
+        return []
+    pairs = zip(cells[::2], [*cells[1::2], Label(height=6)], strict=False)
+    return [Text("様式に欄のない数", bold=True, space_before=3), stack(*(row(*pair) for pair in pairs))]
+
+
+def _follows_from_others(figure: Figure, part: Part) -> bool:
+    if figure.key == "public_loss_municipalities":
+        return True
+    total = sum(part.values.get(key, 0) for key in figure.parts)
+    return any(map(part.has, figure.parts)) and part.values.get(figure.key, 0) == total
+
+
+def _label(figure: Figure) -> str:
+    return f"{figure.group} {figure.label}" if figure.group in _NAMED_WITH_GROUP else figure.label
+
+
+def boxes(fill: Filler) -> list[str]:
+    """One line for each box that nothing has printed yet, with who said so. They count as printed from now on."""
+    speakers: dict[str, list[str]] = {}
+    names = [name for name in _SECTIONS if name not in fill.printed_paths]
+    for voice in fill.data.voices:
+        for name in names if voice.boxes else ():
+            for line in _unprinted(fill, name, getattr(voice.sections, name)):
+                speakers.setdefault(line, []).append(voice.name)
+    fill.printed_paths.update(names)
+    if fill.data.source != "totals" or len(fill.data.voices) == 1:
+        return list(speakers)
+    return [f"{line}（{'、'.join(who)}）" for line, who in speakers.items()]
+
+
+def _unprinted(fill: Filler, name: str, section: Section | list[Section] | None) -> Iterator[str]:
+    if isinstance(section, list):
+        list_title = type(fill.data.whole.sections).model_fields[name].title
+        for record in section:
+            yield f"{list_title}：" + "、".join(f"{title} {written(value)}" for _, title, value in titled(record))
+    elif section:
+        for box, title, value in titled(section):
+            if f"{name}.{box}" not in fill.printed_paths:
+                yield f"{title}：{written(value)}"
