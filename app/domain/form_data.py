@@ -90,6 +90,7 @@ class Heading(View):
     number: int | None = None
     stage: Stage = Stage.FLASH
     reported_at: Moment | None = None
+    received_at: Moment | None = None
     detected_at: Moment | None = None
     agency: str | None = None
     reporter: str | None = None
@@ -162,6 +163,7 @@ class FormData(View):
         area = total_area(incident, series.area, area_name(series.area, prefecture), [speaker])
         whole = _area_part(area, ())
         whole.boxes = {path: value for path, value in (standing.boxes | (personal or {})).items() if value is not None}
+        whole.peaks = standing.peaks | whole.peaks
         if series.area == JURISDICTION:
             whole.kind = _agency_kind(series.agency)
         form = form or _suitable_form(incident, whole, heading.stage)

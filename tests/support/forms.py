@@ -100,7 +100,14 @@ REPORTS = {
         "figures": {
             key: 101 + n for n, (key, each) in enumerate(CATALOGUE.items()) if "4-2" in each.forms and not each.parts
         }
-        | {"paddies_lost": 1.25, "calls_119": "多数", "missing": "未確認", "water_outages": "約1,200"}
+        | {
+            "paddies_lost": 1.25,
+            "roads": 7,
+            "rivers": 8,
+            "calls_119": "多数",
+            "missing": "未確認",
+            "water_outages": "約1,200",
+        }
         | {"loss_civil_works": 123_456_789},
         "casualties": _DEAD,
         "facts": {"seismic_intensity": "6+", "isolated_communities": "おそれ"},

@@ -1,5 +1,7 @@
 """第4号様式: その1 (災害概況即報) and その2 (被害状況即報)."""
 
+from collections.abc import Iterator
+
 from app.documents.forms import response
 from app.documents.forms.addendum import complete
 from app.documents.forms.evacuation import annex_if_any
@@ -19,21 +21,19 @@ from app.documents.forms.heading import (
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Box, Label, Node, Page, field, group, note, row, stack
 from app.domain.figures import CATALOGUE
+from app.domain.sections.base import UNCONFIRMED
 from app.domain.sections.facts import SeismicIntensity
 
 OUTLINE_TITLE = "第4号様式（その1）（災害概況即報）"
 DAMAGE_TITLE = "第4号様式（その2）（被害状況即報）"
 _PLACES_NAMED = 4
+_INTENSITY = "facts.seismic_intensity"
+_SLIGHT = ("0", "1", "2", "3")
 
 
 def _place(fill: Filler) -> Box:
     """Failing the prefecture's own words, the municipalities that report any harm."""
-    harmed = [
-        area.name
-        for area in fill.data.areas
-        if area.code
-        and any(value or key in area.marks for key, value in (dict.fromkeys(area.marks) | area.values).items())
-    ]
+    harmed = [area.name for area in fill.data.areas if area.code and any(area.values.values())]
     more = f"ほか{len(harmed) - _PLACES_NAMED}市町村" if len(harmed) > _PLACES_NAMED else ""
     box = fill.box("overview.place", "、".join(harmed[:_PLACES_NAMED]) + more)
     if fill.data.source == "totals":
@@ -41,16 +41,20 @@ def _place(fill: Filler) -> Box:
     return box
 
 
+def _intensities(fill: Filler) -> Iterator[str]:
+    """Strongest first. A municipality whose stations have sent nothing may be the worst hit, so it is named."""
+    fill.printed_paths.add(_INTENSITY)
+    levels = {level.value: level.label for level in reversed(SeismicIntensity)} | {UNCONFIRMED: "震度未確認"}
+    for value, label in levels.items():
+        if felt := [voice for voice in fill.data.voices if voice.boxes.get(_INTENSITY) == value]:
+            names = [voice.name for voice in felt if voice.code and fill.data.source == "totals"]
+            slight = value in _SLIGHT and len(names) > _PLACES_NAMED
+            yield f"{label} {f'{len(names)}市町村' if slight else '、'.join(names)}".strip()
+
+
 def _overview(fill: Filler) -> Node:
-    data = fill.data
-    lines = [f"災害の種類 {data.hazard.label}"] if data.hazard else []
-    fill.printed_paths.add("facts.seismic_intensity")
-    for level in reversed(SeismicIntensity):
-        felt = [voice for voice in data.voices if voice.boxes.get("facts.seismic_intensity") == level]
-        if felt:
-            places = "、".join(voice.name for voice in felt if voice.kind == "municipality" and data.source == "totals")
-            lines.append(f"{level.label} {places}".strip())
-    return response.beside_lines(lines, fill.prose("overview.summary"))
+    kind = [f"災害の種類：{fill.data.hazard.label}"] if fill.data.hazard else []
+    return response.beside_lines([*kind, *_intensities(fill)], fill.prose("overview.summary"))
 
 
 def _minor_injuries(fill: Filler) -> tuple[str, str]:
@@ -186,7 +190,7 @@ def _people_and_homes(fill: Filler) -> Node:
             rules="outer",
             name="",
         ),
-        group("報告者名", *reporter_boxes(fill, 4.3), label_width=20, rules="outer"),
+        group("報告者名", *reporter_boxes(fill, 4.3), label_width=20, rules="outer", name=""),
         column.headings(),
         _side(
             "人的被害",

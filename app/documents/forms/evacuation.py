@@ -6,6 +6,7 @@ from datetime import datetime
 from app.documents.forms.filler import BEING_CHECKED, Filler, brief
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Amount, Block, Box, Column, Label, Node, Page, Table, Text, Value, note, row, stack
+from app.documents.layout.elements import written
 from app.domain.sections.disaster import EvacuationLevel, EvacuationOrder
 
 TITLE = "第4号様式（その1）別紙"
@@ -35,35 +36,45 @@ def _sum(counts: Sequence[object]) -> Amount:
     return Amount(sum(known) if known else None, mark="" if len(known) == len(counts) else BEING_CHECKED)
 
 
-def _level_cells(orders: Sequence[EvacuationOrder]) -> list[Value | Node]:
+def _level_boxes(orders: Sequence[EvacuationOrder]) -> list[Box]:
+    """Households, people, and the times of issue and lifting."""
+    if not orders:
+        return [Box()] * 4
     counted = _counted(orders)
     issued = [order.issued_at for order in counted if isinstance(order.issued_at, datetime)]
     lifted = [order.lifted_at for order in counted if isinstance(order.lifted_at, datetime)]
-    times = stack(
-        Box(brief(min(issued)) if issued else BEING_CHECKED if orders else None, name="発令"),
+    return [
+        Box(_sum([order.households for order in counted]), name="対象世帯数", unit="世帯", unit_printed=False),
+        Box(_sum([order.people for order in counted]), name="対象人数", unit="人", unit_printed=False),
+        Box(brief(min(issued)) if issued else BEING_CHECKED, name="発令"),
         Box(brief(max(lifted, default=None)), name="解除"),
-    )
-    if not orders:
-        return [None, None, times]
-    return [_sum([order.households for order in counted]), _sum([order.people for order in counted]), times]
+    ]
 
 
-def _by_municipality(fill: Filler, least_rows: int) -> Table:
+def _by_municipality(fill: Filler, least_rows: int) -> list[Block]:
+    """The table, and the same in lines for plain text, where nine columns could not be followed."""
     orders: dict[str, list[EvacuationOrder]] = {}
     for voice, order in fill.records("evacuation_orders"):
         if order.level in _LEVELS:
             orders.setdefault(voice.name, []).append(order)
-    listed = [*orders.items(), *[("", [])] * (least_rows - len(orders))]
+    rows, lines = [], []
+    for name, own in [*orders.items(), *[("", [])] * (least_rows - len(orders))]:
+        cells: list[Value | Node] = [name]
+        for level in _LEVELS:
+            households, people, *times = boxes = _level_boxes([order for order in own if order.level is level])
+            cells += [households, people, stack(*times)]
+            line = "、".join(f"{box.name} {written(box.value, box.unit)}" for box in boxes if box.value)
+            lines.append(Box(line, name=f"{name} {level.label}", text_only=True))
+        rows.append(cells)
     columns = [
         Column((level.label, name), share=share)
         for level in _LEVELS
         for name, share in (("対象世帯数（※）", 1), ("対象人数（※）", 1), ("発令日時\n解除日時", 1.35))
     ]
-    rows = [
-        [name, *(cell for level in _LEVELS for cell in _level_cells([o for o in own if o.level is level]))]
-        for name, own in listed
+    return [
+        Table([Column("市町村名", width=28), *columns], rows, row_height=5, size=8, printed_only=True),
+        stack(*lines),
     ]
-    return Table([Column("市町村名", width=28), *columns], rows, row_height=5, size=8)
 
 
 def _by_district(fill: Filler) -> Table:
@@ -81,11 +92,14 @@ def annex(fill: Filler) -> Page:
             rules="none",
             height=10,
         ),
-        _by_municipality(fill, least_rows=13 if totals else 3),
+        *_by_municipality(fill, least_rows=13 if totals else 3),
         note("※ 対象世帯数等を確認中の場合は、空欄にせず「確認中」と記載する。発令中の地区があれば、その合計。"),
     ]
     if not totals:
-        blocks += [Text("地区別の内訳", bold=True, space_before=3, printed_only=True), _by_district(fill)]
+        blocks += [Text("地区別の内訳", bold=True, space_before=3), _by_district(fill)]
+        blocks.append(
+            note("※ ファイルを取り込むときに読まれるのは、この内訳だけ。市町村全体の数は、地区名を空欄にして記入する。")
+        )
     return Page(TITLE, blocks, landscape=True)
 
 

@@ -57,8 +57,12 @@ def sender_boxes(fill: Filler, height: float = 5) -> list[Box]:
 
 def reporter_boxes(fill: Filler, height: float = 5) -> list[Node]:
     heading = fill.data.heading
-    name = Box(heading.reporter, key=fill.key("reporter"), height=height)
-    department = [Box(heading.department, key=fill.key("department"), height=height)] if heading.department else []
+    name = Box(heading.reporter, name="報告者名", key=fill.key("reporter"), height=height)
+    department = (
+        [Box(heading.department, name="部課名", key=fill.key("department"), height=height)]
+        if heading.department
+        else []
+    )
     phone = Box(heading.phone, caption="TEL", key=fill.key("phone"), height=height, size=8)
     return [row(*department, name), phone]
 
@@ -69,7 +73,7 @@ def head(fill: Filler, form_title: str, *left: Node) -> list[Block]:
         group("報告日時", reported_at_box(fill), label_width=26),
         field("都道府県", fill.data.prefecture, label_width=26),
         group("市町村\n（消防本部名）", *sender_boxes(fill), label_width=26, rules="outer"),
-        group("報告者名", *reporter_boxes(fill), label_width=26, rules="outer"),
+        group("報告者名", *reporter_boxes(fill), label_width=26, rules="outer", name=""),
         width=84,
     )
     return [
@@ -90,12 +94,12 @@ def foot(fill: Filler, has_addendum: bool) -> list[Text]:
     data = fill.data
     sentences = []
     if data.source == "totals":
-        sentences.append("空欄・未報告は報告がない項目で、0ではない。")
+        sentences.append("数の記載がない項目は報告がなく、0ではない。")
     if data.silent:
         total = len(data.municipality_names)
         sentences.append(f"{total}市町村のうち{len(data.silent)}市町村は未報告。")
     if data.disputes:
-        sentences.append("「確認中」は機関の間で数が一致していない。")
+        sentences.append("「確認中」は機関の間で数が不一致。")
     if has_addendum:
         sentences.append("付記あり。")
-    return [Text("※ " + "".join(sentences), size=7.5, space_before=0.5, printed_only=True)] if sentences else []
+    return [Text("※ " + "".join(sentences), size=7.5, space_before=0.5)] if sentences else []

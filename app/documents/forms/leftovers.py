@@ -7,6 +7,7 @@ from app.documents.layout import Block, Label, Node, Text, group, row, stack
 from app.documents.layout.elements import written
 from app.domain.figures import CATALOGUE, Figure
 from app.domain.form_data import Part
+from app.domain.reports import Sections
 from app.domain.sections.accidents import AccidentSections
 from app.domain.sections.base import Section
 from app.domain.sections.disaster import DisasterSections
@@ -15,13 +16,15 @@ from app.domain.sections.disaster import DisasterSections
 _SECTIONS = [
     name for name in (*DisasterSections.model_fields, *AccidentSections.model_fields, "facts") if name != "casualties"
 ]
+# Beside a box of the same name that takes in more, these must say what they leave out.
+_NARROWER = {"injured_minor": "中等症・程度不明", "homes_half": "大規模半壊"}
 _NAMED_WITH_GROUP = ("人的被害", "住家被害", "被害額")
 
 
 def figures(fill: Filler) -> list[Block]:
     whole = fill.data.whole
     cells: list[Node] = [
-        group(_label(figure), fill.figure(key), label_width=55, height=6)
+        group(_label(figure), fill.figure(key), label_width=62, height=6)
         for key, figure in CATALOGUE.items()
         if whole.has(key) and key not in fill.printed_figures and not _follows_from_others(figure, whole)
     ]
@@ -39,7 +42,9 @@ def _follows_from_others(figure: Figure, part: Part) -> bool:
 
 
 def _label(figure: Figure) -> str:
-    return f"{figure.group} {figure.label}" if figure.group in _NAMED_WITH_GROUP else figure.label
+    without = _NARROWER.get(figure.key.removesuffix("_households").removesuffix("_people"))
+    label = f"{figure.label}（{without}を除く）" if without else figure.label
+    return f"{figure.group} {label}" if figure.group in _NAMED_WITH_GROUP else label
 
 
 def boxes(fill: Filler) -> list[str]:
@@ -58,9 +63,11 @@ def boxes(fill: Filler) -> list[str]:
 
 def _unprinted(fill: Filler, name: str, section: Section | list[Section] | None) -> Iterator[str]:
     if isinstance(section, list):
-        list_title = type(fill.data.whole.sections).model_fields[name].title
+        places = fill.data.municipality_names
         for record in section:
-            yield f"{list_title}：" + "、".join(f"{title} {written(value)}" for _, title, value in titled(record))
+            texts = {title: written(value) for _, title, value in titled(record)}
+            entries = (f"{title} {places.get(text, text)}" for title, text in texts.items())
+            yield f"{Sections.model_fields[name].title}：{'、'.join(entries)}"
     elif section:
         for box, title, value in titled(section):
             if f"{name}.{box}" not in fill.printed_paths:

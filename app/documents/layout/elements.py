@@ -239,6 +239,7 @@ class Table:
     least_rows: int = 0  # blank rows are added up to this number
     row_height: float | None = None
     size: float | None = None
+    printed_only: bool = False
 
 
 @dataclass(frozen=True, slots=True)

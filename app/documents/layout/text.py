@@ -1,39 +1,43 @@
 """A document as plain text, in the order of the form. Empty boxes are left out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from app.documents.layout.elements import Block, Box, Choice, Column, Document, Label, Node, Split, Table, Text, written
 
 DRILL_NOTICE = "【訓練】これは訓練です。実際の災害・事故ではありません。"
 _INDENT = "　"
+_SHORT = 20
 
 
 def render_text(document: Document) -> str:
     parts = []
     for page in document.pages:
-        if lines := [line for block in page.blocks for line in _block(block)]:
+        if lines := list(_lines(page.blocks)):
             parts.append("\n".join([f"【{page.title}】", *lines]))
     if document.drill:
         parts = [DRILL_NOTICE, *parts, DRILL_NOTICE]
     return "\n\n".join(parts) + "\n"
 
 
-def _block(block: Block) -> Iterator[str]:
-    if isinstance(block, Text):
-        if not block.printed_only:
-            first, *rest = block.text.splitlines() or [""]
-            yield from ["", f"■ {first}"] if block.bold else [first]
-            yield from _indented(rest)
-    elif isinstance(block, Table):
-        yield from _table(block)
-    else:
-        after_section = False
+def _lines(blocks: Sequence[Block]) -> Iterator[str]:
+    after_section = False
+    for block in blocks:
+        if isinstance(block, Text | Table):
+            if not block.printed_only:
+                yield from _table(block) if isinstance(block, Table) else _text(block, after_section)
+                after_section = False
+            continue
         for title, lines, nested in _entries(block):
             if nested:
                 yield from ["", f"■ {title}", *_indented(lines)]
             else:
                 yield from [""] * after_section + _entry(title, lines, nested=False)
             after_section = nested
+
+
+def _text(text: Text, after_section: bool) -> list[str]:
+    first, *rest = text.text.splitlines() or [""]
+    return [""] * (text.bold or after_section) + [f"■ {first}" if text.bold else first, *_indented(rest)]
 
 
 def _entries(node: Node) -> list[tuple[str, list[str], bool]]:
@@ -49,7 +53,8 @@ def _entries(node: Node) -> list[tuple[str, list[str], bool]]:
     if any(title for title, _, _ in inner):
         return [(node.title, [line for entry in inner for line in _entry(*entry)], True)]
     values = [line for _, lines, _ in inner for line in lines]
-    return [(node.title, ["、".join(values)] if len(values) == len(inner) else values, False)]
+    on_one_line = len(values) == len(inner) and all(len(value) <= _SHORT for value in values)
+    return [(node.title, ["、".join(values)] if on_one_line else values, False)]
 
 
 def _entry(title: str, lines: list[str], nested: bool) -> list[str]:
