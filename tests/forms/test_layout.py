@@ -94,7 +94,15 @@ def test_pdf_is_a4_with_its_font_embedded():
 
 @pytest.mark.parametrize(
     "text",
-    ["髙﨑𠮷①〜", '#panic("x")$a$*b*@c<d>\\', '=HYPERLINK("http://example.jp")', "{=1+1}", "<r>&</r>", "_x000D_", "007"],
+    [
+        "髙﨑𠮷①〜",
+        '#panic("x")$a$*b*@c<d>\\',
+        '=HYPERLINK("http://example.jp")',
+        "{=1+1}",
+        "<r>&</r>",
+        "_x000D_",
+        "007",
+    ],
 )
 def test_typed_text_arrives_as_typed_in_every_output(text):
     doc = document(field("場所", text, key="place"))

@@ -114,7 +114,8 @@ class Grid:
         if isinstance(node, Label):
             yield Cell(area, node, node.size or self.size)
             return
-        name = " ".join(filter(None, (name, node.title)))
+        if node.title:
+            name = f"{name} {node.title}".lstrip()
         if isinstance(node, Split):
             yield from self._place_split(node, area, rules, name)
         elif isinstance(node, Box):

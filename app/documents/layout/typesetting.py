@@ -7,6 +7,7 @@ and is the same for the PDF and the workbook.
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import repeat
 
 MM_PER_POINT = 25.4 / 72
 LINE_PITCH = 1.25
@@ -33,7 +34,7 @@ _CONTROLS = dict.fromkeys([*range(0x20), *range(0x7F, 0xA0)], " ")
 
 
 def text_width(text: str, size: float) -> float:
-    return sum([_ADVANCES.get(character, 1.0) for character in text]) * size * MM_PER_POINT
+    return sum(map(_ADVANCES.get, text, repeat(1.0))) * size * MM_PER_POINT
 
 
 def line_height(size: float) -> float:
@@ -42,6 +43,8 @@ def line_height(size: float) -> float:
 
 def wrap(text: str, width: float, size: float) -> list[str]:
     """Every character of the text, in lines no wider than `width`."""
+    if text.isprintable() and text_width(text, size) <= width:
+        return [text] if text else []  # most cells hold a few digits
     return [line for paragraph in text.splitlines() for line in _lines(paragraph.translate(_CONTROLS), width, size)]
 
 

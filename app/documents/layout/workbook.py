@@ -25,6 +25,7 @@ _PIXELS_PER_MM = 96 / 25.4
 _TALLEST_ROW = 400 * MM_PER_POINT
 _LONGEST_TEXT = 16_000  # a cell holds 32,767 UTF-16 units, and a character may take two
 _LONGEST_LIST = 255
+_ENTRY_TINT = "#F2F8FF"  # shows which cells an import reads
 _A4 = 9
 _FONT = "ＭＳ Ｐゴシック"
 # A fixed date makes the same document the same bytes, so a file sent twice is known as a repeat.
@@ -135,6 +136,8 @@ class _Writer:
                 style["valign"] = "top"
             if content.changed:
                 style |= {"bg_color": "#FFFF99", "underline": 1}
+        if content.key and not isinstance(content, Label):
+            style.setdefault("bg_color", _ENTRY_TINT)
         key = tuple(style.items())
         if key not in self._formats:
             self._formats[key] = self.book.add_format(style)
