@@ -31,7 +31,7 @@ def complete(fill: Filler, form: Page, *annexes: Page) -> list[Page]:
     ]
     addendum = [Page(TITLE, [Text(TITLE, size=12, bold=True, printed_only=True), *blocks])] if blocks else []
     form = replace(form, blocks=[*form.blocks, *foot(fill, has_addendum=bool(blocks))])
-    return [form, *annexes, *addendum, *breakdown]
+    return [form, *addendum, *annexes, *breakdown]
 
 
 def _section(heading: str, lines: Sequence[str]) -> list[Block]:
