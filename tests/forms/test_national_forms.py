@@ -285,6 +285,12 @@ def test_a_reports_workbook_reads_back_as_the_same_figures(kind, form):
     assert (head.as_of, head.number, head.municipality) == (data.whole.as_of, 3, UKI)
 
 
+def test_a_workbook_keeps_the_identity_of_each_row_of_a_list():
+    data = of_report("disaster", {"evacuation_orders": [order("本町", 10, ref='A"1')]})
+    names = openpyxl.load_workbook(BytesIO(form_workbook(data))).defined_names
+    assert names["sokuho.row.evacuation_orders.0.ref"].value == '"A""1"'
+
+
 def test_a_workbook_of_totals_has_no_box_to_import():
     assert named_cells(all_of("disaster")) == {}
 

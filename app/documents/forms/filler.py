@@ -82,6 +82,8 @@ class Filler:
         self.data = data
         self.printed_figures: set[str] = set()
         self.printed_paths: set[str] = set()
+        self.row_defaults: dict[str, str] = {}
+        """What a workbook's row stands for though no cell says so, by path: its `ref`, or its kind."""
 
     def key(self, path: str) -> str:
         """Totals are nobody's report: their workbook names no box, so it cannot be imported and counted again."""
@@ -124,14 +126,22 @@ class Filler:
 
     def box(self, path: str, default: object = None, **options: Any) -> Box:
         value = self.get(path)
+        self._remember_row(path)
         return replace(Box(shown(default if value is None else value), key=self.key(path)), **options)
 
     def choice(self, path: str, among: Iterable[models.Choice], default: object = None, **options: Any) -> Choice:
         value = self.get(path) or default
+        self._remember_row(path)
         chosen: Sequence[object] = value if isinstance(value, list) else [value] if value else []
         labels = {each.value: each.label for each in among}
         circled = [str(each) if each in labels else written(shown(each)) for each in chosen]
         return replace(Choice(labels, circled, key=self.key(path)), **options)
+
+    def _remember_row(self, path: str) -> None:
+        """So that a row read back from a workbook is the same row, not a second one."""
+        row = path.rpartition(".")[0]
+        if row.rpartition(".")[2].isdecimal() and (ref := getattr(self.get(row), "ref", None)):
+            self.row_defaults[f"{row}.ref"] = ref
 
     def prose(self, path: str, **options: Any) -> Box:
         """Free text. In totals, everyone's: the prefecture's or the lead agency's first, the others' by name."""

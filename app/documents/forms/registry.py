@@ -52,12 +52,15 @@ def document(data: FormData, form_id: str | None = None) -> Document:
     heading = data.heading
     sender = heading.agency or data.prefecture
     number = f"第{heading.number}報" if heading.number else None
+    fill = Filler(data)
+    pages = form.pages(fill)
+    rows = {f"row.{path}": value for path, value in fill.row_defaults.items()}
     return Document(
         " ".join(filter(None, (form.title, data.incident_name, number))),
-        form.pages(Filler(data)),
+        pages,
         drill=data.drill,
         footer="　".join(filter(None, (sender, number, heading.mark, data.incident_name))),
-        properties={"totals": "1"} if data.source == "totals" else {"form": form.id},
+        properties={"totals": "1"} if data.source == "totals" else {"form": form.id} | rows,
     )
 
 
