@@ -1,9 +1,15 @@
 """Who reports, and what each token may do."""
 
 from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated
 from uuid import UUID
 
-from app.domain.models import Choice
+from pydantic import Field, field_validator
+
+from app.domain.models import Choice, Model, View
+from app.domain.places import MunicipalityCode
+from app.domain.text import Name
 
 
 class AgencyKind(Choice):
@@ -54,3 +60,61 @@ class Actor:
     @property
     def is_prefecture(self) -> bool:
         return self.role in PREFECTURE_ROLES
+
+
+AgencyId = Annotated[
+    str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$", title="機関 ID", description="半角の英数字と . _ -")
+]
+_BUILT_IN_KINDS = (AgencyKind.PREFECTURE, AgencyKind.MUNICIPALITY)
+
+
+class AgencyIn(Model):
+    id: Annotated[AgencyId, Field(examples=["uki-fire"])]
+    kind: AgencyKind
+    name: Annotated[Name, Field(title="名称", examples=["宇城広域連合消防本部"])]
+    municipalities: Annotated[
+        list[MunicipalityCode],
+        Field(
+            title="管轄する市町村", description="省略すると都道府県の全域", examples=[["432113", "432130", "433489"]]
+        ),
+    ] = []
+
+    @field_validator("id")
+    @classmethod
+    def _not_a_code(cls, id: str) -> str:
+        if id.isdecimal():
+            raise ValueError("数字だけの ID は都道府県と市町村のものです")
+        return id
+
+    @field_validator("kind")
+    @classmethod
+    def _not_built_in(cls, kind: AgencyKind) -> AgencyKind:
+        if kind in _BUILT_IN_KINDS:
+            raise ValueError("都道府県と市町村は初めから登録されています")
+        return kind
+
+    def as_agency(self) -> Agency:
+        return Agency(self.id, self.kind, self.name, tuple(sorted(set(self.municipalities))))
+
+
+class AgencyChange(Model):
+    name: Annotated[Name | None, Field(title="名称")] = None
+    municipalities: Annotated[list[MunicipalityCode] | None, Field(title="管轄する市町村")] = None
+
+
+class TokenIn(Model):
+    name: Annotated[Name, Field(title="用途", examples=["指令台"])]
+    role: Role = Role.REPORTER
+
+
+class Token(View):
+    id: UUID
+    agency_id: str
+    name: Annotated[str, Field(title="用途")]
+    role: Role
+    created_at: datetime
+    revoked_at: datetime | None
+
+
+class IssuedToken(Token):
+    token: Annotated[str, Field(title="トークン", description="この応答でしか表示されません")]

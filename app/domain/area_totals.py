@@ -1,25 +1,26 @@
 """One area's figures, chosen from the agencies' claims. Claims on one area are never added."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 from uuid import UUID
 
 from pydantic import Field, WithJsonSchema
 
 from app.domain.agencies import AgencyKind
 from app.domain.areas import municipality_code
-from app.domain.figures import CATALOGUE, DERIVED, RULED, Number
+from app.domain.figures import CATALOGUE, DERIVED, RULABLE, RULED, Number
 from app.domain.incidents import Incident
-from app.domain.people import Category, Sex, SexAndAge
+from app.domain.people import DEAD, Sex, SexAndAge
 from app.domain.readings import Certainty, Figures, Reading
 from app.domain.reports import Sections
 from app.domain.rulings import STATUS_BY_CERTAINTY, Claim, Ruling, Status, claims_version, rulings_in_force, settle
 from app.domain.sections.base import UNCONFIRMED, Boxes, section_of
 from app.domain.series import Origin, Series, derive
 
+T = TypeVar("T")
 Value = Annotated[Number | None, WithJsonSchema({"type": ["number", "null"]})]
 
 
@@ -46,8 +47,20 @@ _DERIVED = Source("derived")
 NO_FIGURE = Cell(None, Status.UNKNOWN, Certainty.EXACT)
 
 
+class Memoising:
+    """For objects that never change once made and are read many times."""
+
+    def memo(self, name: str, work: Callable[[], T]) -> T:
+        """What `work` gives, worked out only the first time that it is asked for under this name."""
+        kept = self.__dict__.setdefault("_memos", {})
+        if name not in kept:
+            kept[name] = work()
+        result: T = kept[name]
+        return result
+
+
 @dataclass
-class AreaTotals:
+class AreaTotals(Memoising):
     area: str
     name: str
     incident: Incident
@@ -71,9 +84,22 @@ class AreaTotals:
         return claims_version(self.claims, self.rulings)
 
     @property
+    def is_claimed(self) -> bool:
+        return bool(self.rulings) or any(self.claims.values())
+
+    @property
     def heard_from(self) -> bool:
         """Whether the municipality has spoken, itself or through the prefecture."""
         return any(s.agency.kind in (AgencyKind.MUNICIPALITY, AgencyKind.PREFECTURE) for s in self.series)
+
+    def claims_on(self, key: str) -> list[Claim]:
+        return self.claims.get(key) or _claims(key, self.incident, _by_preference(self.incident, self.series))
+
+    def is_agreed_on(self, key: str) -> bool:
+        """Not yet ruled on, and every number claimed is the same and exact."""
+        numbered = (claim for claim in self.claims.get(key, ()) if claim.value is not None)
+        is_provisional = self.figures.get(key, NO_FIGURE).status is Status.PROVISIONAL
+        return is_provisional and all(claim.certainty is Certainty.EXACT for claim in numbered)
 
     def value(self, key: str) -> Number | None:
         return self.figures.get(key, NO_FIGURE).value
@@ -111,7 +137,7 @@ class AreaTotals:
         ruling = self.rulings.get("deaths")
         if ruling and ruling.dead:
             return ruling.dead
-        rows = [row for row in self.sections.casualties or () if row.category is Category.DEAD]
+        rows = [row for row in self.sections.casualties or () if row.category in DEAD]
         return [SexAndAge(sex=row.sex or Sex.UNKNOWN, age=row.age and row.age[:20]) for row in rows]
 
 
@@ -187,16 +213,16 @@ def total_area(
     reports = _by_preference(incident, series)
     cells = _choose(reports)
     _add_peaks(cells, reports)
-    _add_derived(cells)
-    claims = {key: _claims(key, incident, reports) for key in RULED}
     in_force = rulings_in_force(rulings)
-    for key in RULED:
+    claims = {key: _claims(key, incident, reports) for key in RULABLE if key in RULED or key in in_force}
+    for key in claims:
         ruling = in_force.get(key)
         status = settle(key, claims[key], ruling)
         if ruling:
             cells[key] = Cell(ruling.figures[key], status, Certainty.EXACT, ruling.made_at, Source("ruling", ruling.id))
         elif key in cells:
             cells[key].status = status
+    _add_derived(cells)
     cells.setdefault("deaths", NO_FIGURE)
     cells.setdefault("missing", NO_FIGURE)
     ordered = {key: cells[key] for key in CATALOGUE if key in cells}

@@ -18,7 +18,7 @@ class Figure:
     unit: str
     group: str
     forms: tuple[str, ...]
-    """The national forms that have a box for it; `aichi` for Aichi's items 1-77, `miyagi` for its 様式第2号."""
+    """The national forms that have a box for it, and prefectures (`aichi`) whose own forms do."""
     aliases: tuple[str, ...] = ()
     kind: Literal["cumulative", "current"] = "cumulative"
     parts: tuple[str, ...] = ()
@@ -111,6 +111,8 @@ _TABLE = [
     *_homes("homes_total", "住家被害計", parts=_GRADES + " homes_unclassified"),
     _row("public_buildings", "公共建物", "棟", "非住家", _DETAIL),
     _row("other_buildings", "その他の非住家", "棟", "非住家", _DETAIL),
+    _row("other_than_homes_destroyed", "非住家（全壊）", "棟", "非住家", "yamaguchi"),
+    _row("other_than_homes_half", "非住家（半壊）", "棟", "非住家", "yamaguchi"),
 
     _row("paddies_lost", "田（流失・埋没） 田（流出・埋没）", "ha", "その他", _DETAIL),
     _row("paddies_flooded", "田（冠水）", "ha", "その他", _DETAIL),
@@ -135,6 +137,7 @@ _TABLE = [
     _row("debris_flows", "土石流", "箇所", "その他", "aichi"),
     _row("railways_blocked", "鉄道不通", "箇所", "その他", _DETAIL),
     _row("vessels", "被害船舶", "隻", "その他", _DETAIL),
+    _row("aircraft", "航空機被害", "機", "その他", "fukuoka"),
     _row("water_outages", "断水 水道", "戸", "ライフライン", _DETAIL, current=True),
     _row("phone_outages", "電話 電話不通", "回線", "ライフライン", _DETAIL, current=True),
     _row("power_outages", "停電 電気", "戸", "ライフライン", _DETAIL, current=True),
@@ -201,6 +204,9 @@ CATALOGUE: dict[str, Figure] = {figure.key: figure for figure in _TABLE}
 
 RULED = ("deaths", "deaths_related", "missing")
 """The figures that only the prefecture settles (即報要領 第1-5(3))."""
+
+RULABLE = (*RULED, "safety_unknown", "cardiac_arrest", "injured_serious", *_LIGHTER.split())
+"""The prefecture may also rule on these, so that someone who has since died is not still counted as injured."""
 
 DERIVED = tuple(figure for figure in _TABLE if figure.parts)
 CURRENT = frozenset(figure.key for figure in _TABLE if figure.kind == "current")

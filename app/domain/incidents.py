@@ -6,7 +6,9 @@ from uuid import UUID
 from pydantic import ConfigDict, Field
 
 from app.domain.agencies import Agency, AgencyKind
-from app.domain.models import Choice, View
+from app.domain.models import Choice, Model, View
+from app.domain.places import MunicipalityCode
+from app.domain.text import Name, Reason
 from app.domain.times import Moment
 
 
@@ -37,15 +39,16 @@ class Form(Choice):
 
 FORMS_BY_KIND: dict[IncidentKind, tuple[Form, ...]] = {
     IncidentKind.DISASTER: (Form.DISASTER_OUTLINE, Form.DISASTER_DAMAGE),
-    IncidentKind.FIRE: (Form.FIRE,),
-    IncidentKind.SPECIFIED_ACCIDENT: (Form.SPECIFIED_ACCIDENT,),
+    IncidentKind.FIRE: (Form.FIRE, Form.SPECIFIED_ACCIDENT, Form.RESCUE),
+    IncidentKind.SPECIFIED_ACCIDENT: (Form.SPECIFIED_ACCIDENT, Form.RESCUE),
     IncidentKind.RESCUE: (Form.RESCUE,),
     IncidentKind.ARMED_ATTACK: (Form.RESCUE,),
 }
+"""The usual form first. A fire may turn out to be a specified accident, and 第3号 may be asked for beside either."""
 
 
 class Incident(View):
-    model_config = ConfigDict(frozen=True)
+    model_config = ConfigDict(frozen=True, title="事案")
 
     id: UUID
     name: Annotated[str, Field(title="災害名・事故名")]
@@ -62,7 +65,13 @@ class Incident(View):
     response_ended_at: Annotated[Moment | None, Field(title="応急対策の終了日時")] = None
     closed_at: Annotated[Moment | None, Field(title="終結日時")] = None
     last_bulletin: Annotated[int, Field(title="直近の消防庁報告の番号", description="未報告なら 0")] = 0
-    version: Annotated[int, Field(title="版", description="集計が変わりうる変更のたびに増えます")] = 0
+    direct_reporters: Annotated[tuple[str, ...], Field(title="消防庁から直接報告の継続を求められた機関")] = ()
+    version: Annotated[int, Field(title="版", description="名称の変更、確定、統合などのたびに増えます")] = 0
+
+    @property
+    def root_id(self) -> UUID:
+        """The incident under which its reports are totalled."""
+        return self.joined_into or self.id
 
     @property
     def is_disaster(self) -> bool:
@@ -73,3 +82,28 @@ class Incident(View):
         if self.is_disaster:
             return agency.kind is AgencyKind.MUNICIPALITY
         return agency.id == self.lead_agency if self.lead_agency else agency.kind is AgencyKind.FIRE_HQ
+
+
+class IncidentChange(Model):
+    """書いた項目だけが変わります。種別と訓練の別は変更できません。"""
+
+    name: Annotated[Name | None, Field(title="災害名・事故名", examples=["令和8年熊本地震"])] = None
+    hazard: Hazard | None = None
+    occurred_at: Annotated[Moment | None, Field(title="発生日時", examples=["2026-07-28T16:27:00+09:00"])] = None
+    municipality: Annotated[MunicipalityCode | None, Field(title="発生市町村", description="火災・事故の場合")] = None
+    lead_agency: Annotated[
+        Name | None,
+        Field(title="主として応急措置を行った機関の ID", description="火災・事故の場合。管轄外の分も報告できます"),
+    ] = None
+    caused_by: Annotated[
+        UUID | None, Field(title="原因となった災害の ID", description="この事案の数は、その災害の合計に加えません")
+    ] = None
+
+
+class Joining(Model):
+    into: Annotated[UUID, Field(title="統合先の事案の ID")]
+    reason: Annotated[Reason | None, Field(title="理由", examples=["同じ地震について2件作成されたため"])] = None
+
+
+class Parting(Model):
+    reason: Annotated[Reason | None, Field(title="理由", examples=["別の災害と判明したため"])] = None

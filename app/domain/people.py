@@ -15,15 +15,20 @@ class Sex(Choice):
 
 
 class Category(Choice):
-    DEAD = "dead", "死亡", "死者"
+    DEAD = "dead", "死亡", "死者", "直接死"
+    DEAD_RELATED = "dead_related", "災害関連死", "災害関連死者", "関連死"
     MISSING = "missing", "行方不明", "行方不明者"
     SAFETY_UNKNOWN = "safety_unknown", "安否不明", "安否不明者"
     CARDIAC_ARREST = "cardiac_arrest", "心肺停止"
-    INJURED_SERIOUS = "injured_serious", "重傷", "重症"
+    INJURED_SERIOUS = "injured_serious", "重傷", "重症", "重傷者", "重症者", "重体", "重篤"
     INJURED_MODERATE = "injured_moderate", "中等症"
-    INJURED_MINOR = "injured_minor", "軽傷", "軽症"
-    INJURED_UNCLASSIFIED = "injured_unclassified", "程度不明", "負傷"
-    SAFE = "safe", "無事", "無事確認"
+    INJURED_MINOR = "injured_minor", "軽傷", "軽症", "軽傷者", "軽症者"
+    INJURED_UNCLASSIFIED = "injured_unclassified", "程度不明", "負傷", "負傷者"
+    SAFE = "safe", "無事", "無事確認", "生存確認"
+    UNRELATED = "unrelated", "災害と無関係", "無関係", "対象外"
+
+
+DEAD = frozenset({Category.DEAD, Category.DEAD_RELATED})
 
 
 class SexAndAge(Model):

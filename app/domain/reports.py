@@ -110,11 +110,18 @@ class ReportIn(Sections):
     reporter: Line | None = box("報告者名")
     department: Line | None = box("部課名")
     phone: Line | None = box("報告者の電話番号")
+    receiver: Line | None = box("受信者名", "電話などで報告を受けた都道府県の担当者")
     channel: Channel = Field(default=Channel.API, title="報告の手段")
     relay_requested: bool = Field(
         default=False, title="消防庁への報告を求める", description="基準に該当するか迷うとき true（即報要領 第1-5(1)）"
     )
     figures: Figures = Field(default_factory=Figures, title="被害の数")
+
+    def boxes(self) -> tuple[Boxes, Boxes]:
+        public, personal = super().boxes()
+        if self.detected_at:  # a box on the forms, so it stands like one
+            public.setdefault("overview.detected_at", self.detected_at.isoformat())
+        return public, personal
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

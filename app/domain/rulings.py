@@ -87,8 +87,12 @@ def settle(key: str, claims: Sequence[Claim], ruling: Ruling | None) -> Status:
     return Status.REVIEW if moved else Status.CONFIRMED
 
 
+def short_digest(plain: object) -> str:
+    return hashlib.sha256(repr(plain).encode()).hexdigest()[:16]
+
+
 def claims_version(claims: Mapping[str, Sequence[Claim]], rulings: Mapping[str, Ruling]) -> str:
     """Changes whenever an area's claims or rulings do, but not when a claim is merely repeated."""
     seen = sorted((key, c.agency, str(c.value), c.certainty.value) for key, each in claims.items() for c in each)
     ruled = sorted((key, str(ruling.id)) for key, ruling in rulings.items())
-    return hashlib.sha256(repr((seen, ruled)).encode()).hexdigest()[:16]
+    return short_digest((seen, ruled))

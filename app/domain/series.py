@@ -1,5 +1,6 @@
 """A series is one agency's reports on one area. Its standing is what they add up to: later ones replace earlier."""
 
+import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -29,13 +30,30 @@ class Statement(NamedTuple):
     def order(self) -> tuple[datetime, int, int]:
         return self.as_of, self.number or 0, self.arrival
 
+    @property
+    def levels(self) -> dict[str, Number]:
+        """The values that rise and fall, and so have a peak: such figures, and boxes named `current_…`."""
+        values = self.figures.values
+        figures = {key: value for key in CURRENT if (value := values.get(key)) is not None}
+        return figures | {
+            path: value
+            for path, value in self.boxes.items()
+            if type(value) is int and path.rpartition(".")[2].startswith("current_")
+        }
+
+    @property
+    def shape(self) -> int:
+        """Equal for reports that touch the same things, of which only the latest can still stand."""
+        touched = (*sorted(self.figures.values), "?", *sorted(self.figures.marks), "?", *sorted(self.boxes))
+        digest = hashlib.blake2b(" ".join(touched).encode() + bytes([self.relay_requested]), digest_size=8).digest()
+        return int.from_bytes(digest, signed=True)
+
 
 class Origin(NamedTuple):
     """A report, and the figures and boxes of it that still stand."""
 
     report_id: str
     as_of: datetime
-    arrival: int
     keys: frozenset[str]
 
 
@@ -66,8 +84,8 @@ class Standing:
         return next((origin for origin in reversed(self.origins) if key in origin.keys), None)
 
     def precedes(self, statement: Statement) -> bool:
-        latest = self.origins[-1] if self.origins else None
-        return latest is None or (latest.as_of, self.number or 0, latest.arrival) < statement.order
+        """Whether a report that arrives now is later than all before it."""
+        return self.as_of is None or (self.as_of, self.number or 0) <= (statement.as_of, statement.number or 0)
 
     def followed_by(self, statement: Statement) -> "Standing":
         """Fold in a report that is later than all before it."""
@@ -76,10 +94,10 @@ class Standing:
         marks_alone = [key for key in given.marks if self.figures.values.get(key) is None]
         stated = frozenset(given.values).union(marks_alone, statement.boxes)
         origins = [each._replace(keys=left) for each in self.origins if (left := each.keys - stated)]
-        origins.append(Origin(statement.report_id, statement.as_of, statement.arrival, stated))
+        origins.append(Origin(statement.report_id, statement.as_of, stated))
         peaks = dict(self.peaks)
-        for key in CURRENT.intersection(given.values):
-            if (value := given.values[key]) is not None and value >= peaks.get(key, 0):
+        for key, value in statement.levels.items():
+            if value >= peaks.get(key, 0):
                 peaks[key] = value
         return Standing(
             self.figures.followed_by(given),
@@ -103,7 +121,7 @@ class Standing:
             "figures": self.figures.to_json(),
             "peaks": self.peaks,
             "boxes": self.boxes,
-            "origins": [[o.report_id, o.as_of.isoformat(), o.arrival, list(o.keys)] for o in self.origins],
+            "origins": [[o.report_id, o.as_of.isoformat(), list(o.keys)] for o in self.origins],
             "number": self.number,
             "stage": self.stage.value,
             "relay_requested": self.relay_requested,
@@ -116,8 +134,8 @@ class Standing:
             stored["peaks"],
             stored["boxes"],
             [
-                Origin(report_id, datetime.fromisoformat(as_of), arrival, frozenset(keys))
-                for report_id, as_of, arrival, keys in stored["origins"]
+                Origin(report_id, datetime.fromisoformat(as_of), frozenset(keys))
+                for report_id, as_of, keys in stored["origins"]
             ],
             stored["number"],
             Stage(stored["stage"]),

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Annotated
@@ -10,9 +10,9 @@ from typing import Annotated
 from pydantic import Field
 
 from app.domain.agencies import AgencyKind
-from app.domain.area_totals import NO_FIGURE, AreaTotals, Cell, Value, total_area
+from app.domain.area_totals import NO_FIGURE, AreaTotals, Cell, Memoising, Value, total_area
 from app.domain.areas import JURISDICTION, area_name, unassigned_area
-from app.domain.figures import CALLS_119, CATALOGUE, RULED, Number
+from app.domain.figures import CALLS_119, CATALOGUE, RULABLE, RULED, Number
 from app.domain.incidents import Incident
 from app.domain.places import Prefecture
 from app.domain.readings import Certainty, Figures
@@ -60,7 +60,7 @@ class Change:
 
 
 @dataclass
-class Totals:
+class Totals(Memoising):
     prefecture: Prefecture
     incident: Incident
     figures: dict[str, Total]
@@ -73,10 +73,11 @@ class Totals:
     cross_checks: list[CrossCheck]
     silent: list[str]
     joined: Sequence[Incident] = ()
+    version: int = 0
+    """Grows with every change that could alter these totals. 0 for totals at a past time."""
     baseline: Snapshot | None = None
     """The values in the last bulletin."""
     baseline_number: int | None = None
-    _changes: dict[str, dict[str, Change]] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def areas(self) -> list[AreaTotals]:
@@ -116,11 +117,9 @@ class Totals:
         """What differs from the last bulletin. Empty before the first."""
         if self.baseline is None:
             return {}
-        if area not in self._changes:
-            before, now = self.baseline.get(area, {}), self.snapshot.get(area, {})
-            differing = (key for key in CATALOGUE if before.get(key) != now.get(key)) if before != now else ()
-            self._changes[area] = {key: Change(before.get(key), now.get(key)) for key in differing}
-        return self._changes[area]
+        before, now = self.baseline.get(area, {}), self.snapshot.get(area, {})
+        differing = (key for key in CATALOGUE if before.get(key) != now.get(key)) if before != now else ()
+        return self.memo(f"changes {area}", lambda: {key: Change(before.get(key), now.get(key)) for key in differing})
 
 
 def _sum_cells(key: str, cells: Mapping[str, Cell], expected: Collection[str]) -> Total:
@@ -132,6 +131,8 @@ def _sum_cells(key: str, cells: Mapping[str, Cell], expected: Collection[str]) -
         status = Status.UNKNOWN
     elif key in RULED and values:
         status = least_settled(cell.status for cell in cells.values())
+    elif key in RULABLE and any(cell.status is Status.REVIEW for cell in cells.values()):
+        status = Status.REVIEW
     else:
         status = STATUS_BY_CERTAINTY[certainty]
     lacking = [code for code in expected if code not in cells or cells[code].value is None]

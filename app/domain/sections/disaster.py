@@ -10,14 +10,16 @@ from pydantic import BeforeValidator, model_validator
 from app.domain.models import Choice, Notice
 from app.domain.people import Category, Sex
 from app.domain.places import MunicipalityCode
-from app.domain.sections.base import Box, CheckContext, Count, Record, Records, Section, SectionSet, YesNo, box
+from app.domain.sections.base import Box, CheckContext, Count, Record, Records, Section, SectionSet, box
 from app.domain.text import Line, Name, Text, fold
 from app.domain.times import Day, Moment
 
 
 class Overview(Section):
     place: Line | None = box("発生場所")
+    cause: Line | None = box("原因")
     occurred_at: Box[Moment] = box("発生日時")
+    detected_at: Box[Moment] = box("覚知日時", "報告の detected_at と同じです")
     period_ended_at: Box[Moment] = box("発生期間の終わり", "被害が期間にわたる場合")
     summary: Text | None = box("災害の概況", "種別、経過、今後の見通しなど。個人名は書かないでください")
     damage: Text | None = box("被害の状況", "個人名は書かないでください")
@@ -58,6 +60,7 @@ class SdfRequest(Record):
 
     requested_at: Box[Moment] = box("要請日時")
     content: Text | None = box("要請内容")
+    area: Line | None = box("派遣区域")
     withdrawn_at: Box[Moment] = box("撤収日時")
 
 
@@ -108,11 +111,18 @@ class CasualtyRow(Record):
     category: Category | None = box("被害区分")
     sex: Sex | None = box("性別")
     age: Annotated[Name, BeforeValidator(_age_as_text)] | None = box("年齢", examples=["76歳", "70代"])
-    related: Box[YesNo] = box("災害関連死")
+    occurred_at: Box[Moment] = box("発生日時")
+    died_at: Box[Moment] = box("死亡日時")
+    cause: Line | None = box("原因", personal=True)
     name: Line | None = box("氏名", personal=True)
     birth_date: Box[Day] = box("生年月日", personal=True)
     address: Line | None = box("住所", personal=True)
+    place: Line | None = box("発生場所", personal=True)
+    taken_to: Line | None = box("収容先", personal=True)
     circumstances: Text | None = box("被害に至った状況", personal=True)
+    injury: Line | None = box("負傷の部位・程度", personal=True)
+    rescue: Text | None = box("救出・救急状況", personal=True)
+    notes: Text | None = box("その他参考事項", personal=True)
 
 
 class DisasterSections(SectionSet):

@@ -1,0 +1,1 @@
+"""The HTTP application: the routers put together, with what wraps them all."""

@@ -1,0 +1,73 @@
+"""Around every request: its id, its log line and metrics, and an answer even when something breaks."""
+
+import re
+import secrets
+import time
+
+import structlog
+from prometheus_client import Histogram
+from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from app.routers.base.errors import problem_response
+from app.services.health import as_unavailable
+
+log = structlog.get_logger()
+_REQUESTS = Histogram(
+    "sokuho_request_seconds",
+    "Time to answer a request",
+    ["method", "route", "status"],
+    buckets=(0.005, 0.025, 0.1, 0.5, 2, 10),
+)
+_SAFE_ID = re.compile(rb"[A-Za-z0-9._-]{1,64}")
+
+
+def _request_id(scope: Scope) -> bytes:
+    given = next((value for name, value in scope["headers"] if name == b"x-request-id"), b"")
+    return given if _SAFE_ID.fullmatch(given) else secrets.token_hex(8).encode()
+
+
+class Observed:
+    def __init__(self, app: ASGIApp) -> None:
+        self.app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self.app(scope, receive, send)
+        request_id, started, status = _request_id(scope), time.perf_counter(), 0
+
+        async def send_with_headers(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                message["headers"] = [
+                    *message["headers"],
+                    (b"x-request-id", request_id),
+                    (b"x-content-type-options", b"nosniff"),
+                ]
+            await send(message)
+
+        structlog.contextvars.bind_contextvars(request_id=request_id.decode())
+        try:
+            await self.app(scope, receive, send_with_headers)
+        except ClientDisconnect:
+            status = 499
+        except Exception as error:
+            unavailable = as_unavailable(error)
+            if unavailable is None:
+                log.exception("request failed")
+            if not status:
+                await problem_response(unavailable or error)(scope, receive, send_with_headers)
+        finally:
+            # The route's pattern, not the URL: that is the caller's text.
+            route = getattr(scope.get("route"), "path", None)
+            method, seconds = scope["method"] if route else "", time.perf_counter() - started
+            _REQUESTS.labels(method, route or "", status).observe(seconds)
+            log.info(
+                "request",
+                method=method,
+                route=route,
+                status=status,
+                ms=round(seconds * 1000, 1),
+                token=scope.get("token_id"),
+            )

@@ -1,0 +1,69 @@
+"""Serving the application until the process is told to stop."""
+
+import asyncio
+import gc
+import signal
+import socket
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager
+
+import uvicorn
+
+from app.api.application import create_app
+from app.services.hub import Hub
+
+DRAIN_SECONDS = 15
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Bound before anything else starts, so that a port in use is the first thing said."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family, backlog=2048)
+    except OSError as error:
+        raise OSError(f"cannot listen on {host}:{port}: {error.strerror}") from None
+
+
+def url_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+class _Server(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        yield  # whoever runs the hub decides when it stops
+
+
+@asynccontextmanager
+async def serving(hub: Hub, listener: socket.socket) -> AsyncIterator[str]:
+    """Yield the hub's URL. On leaving, no new request is taken and those in hand are answered."""
+    config = uvicorn.Config(
+        create_app(hub),
+        lifespan="off",
+        ws="none",
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        proxy_headers=False,
+        timeout_keep_alive=75,
+        timeout_graceful_shutdown=DRAIN_SECONDS,
+    )
+    server, url = _Server(config), url_of(listener)
+    running = asyncio.create_task(server.serve([listener]))
+    try:
+        yield url
+    finally:
+        hub.stopping = server.should_exit = True
+        await running
+
+
+async def until_signalled() -> None:
+    # What start-up made lives for good, and need not be walked by every full collection.
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 20)
+    stop = asyncio.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    await stop.wait()

@@ -1,0 +1,81 @@
+"""`sokuho serve` and `sokuho worker`."""
+
+from collections.abc import Awaitable, Callable
+from contextlib import nullcontext
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from app.cli.local import DataDirOption, PrefectureOption, database, fail, load_settings
+
+if TYPE_CHECKING:
+    from app.services.hub import Hub
+    from app.settings import Settings
+
+commands = typer.Typer()
+
+
+def run_hub(settings: "Settings", when_ready: "Callable[[Hub, str], Awaitable[None]]") -> None:
+    import uvloop
+
+    from app.api.server import listen, serving, until_signalled
+    from app.services import tokens
+    from app.services.hub import open_hub
+    from app.worker import working
+
+    async def run(database_url: str) -> None:
+        async with open_hub(settings, database_url) as hub:
+            if token := await tokens.ensure_admin(hub):
+                typer.echo(f"Admin token (shown only this once): {token}")
+            async with working(hub) if settings.worker else nullcontext(), serving(hub, listener) as url:
+                await when_ready(hub, url)
+                await until_signalled()
+
+    try:
+        listener = listen(settings.host, settings.port)
+    except OSError as error:
+        fail(str(error))
+    with listener, database(settings, share=False) as database_url:
+        uvloop.run(run(database_url))
+
+
+@commands.command(rich_help_panel="Run a hub")
+def serve(
+    prefecture: PrefectureOption = None,
+    data_dir: DataDirOption = None,
+    host: Annotated[str | None, typer.Option(help="Address to listen on. Default: 127.0.0.1.")] = None,
+    port: Annotated[int | None, typer.Option(help="Default: 8000.")] = None,
+    profile: Annotated[str | None, typer.Option(help="A shipped profile's name, or a file.")] = None,
+    worker: Annotated[bool | None, typer.Option(help="Run the relay in this process too. Default: on.")] = None,
+) -> None:
+    """Migrate the database, serve the API and the console, and run the relay."""
+
+    async def announce(hub: "Hub", url: str) -> None:
+        typer.echo(f"Sokuho Hub for {hub.prefecture.name} is at {url} (API pages: {url}/docs)")
+        if hub.settings.smtp_url is None:
+            typer.echo(f"SOKUHO_SMTP_URL is not set: no mail is sent, and it is kept in {hub.settings.mailbox}")
+
+    run_hub(
+        load_settings(prefecture=prefecture, data_dir=data_dir, host=host, port=port, profile=profile, worker=worker),
+        announce,
+    )
+
+
+@commands.command("worker", rich_help_panel="Run a hub")
+def run_worker(prefecture: PrefectureOption = None, data_dir: DataDirOption = None) -> None:
+    """Run the relay and the other background work alone, with no API."""
+    import uvloop
+
+    from app.api.server import until_signalled
+    from app.services.hub import open_hub
+    from app.worker import working
+
+    settings = load_settings(prefecture=prefecture, data_dir=data_dir)
+
+    async def run(database_url: str) -> None:
+        async with open_hub(settings, database_url) as hub, working(hub):
+            typer.echo(f"The worker for {hub.prefecture.name} is running")
+            await until_signalled()
+
+    with database(settings, share=True) as database_url:
+        uvloop.run(run(database_url))

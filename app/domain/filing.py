@@ -1,0 +1,61 @@
+"""Whose series a report belongs to, and whether its sender may write there."""
+
+import hashlib
+import json
+from typing import Any
+
+from app.domain.agencies import Actor, Agency, AgencyKind
+from app.domain.areas import JURISDICTION, unassigned_area
+from app.domain.incidents import Incident
+from app.domain.places import Prefecture
+from app.domain.problems import Forbidden, Invalid
+from app.domain.reports import ReportIn
+
+
+def check_proxy(actor: Actor, report: ReportIn) -> None:
+    if actor.is_prefecture:
+        return
+    if report.agency not in (None, actor.agency.id):
+        raise Forbidden("proxy_not_allowed", "他の機関の報告を代理入力できるのは都道府県の担当者だけです")
+    if report.unassigned:
+        raise Forbidden("unassigned_not_allowed", "市町村に割り振れない行を報告できるのは都道府県の担当者だけです")
+
+
+def named_area(report: ReportIn, agency: Agency, prefecture: Prefecture) -> str | None:
+    """The area, where the report or its agency settles it."""
+    if report.unassigned:
+        if municipality := prefecture.find(report.unassigned):
+            detail = f"{municipality.name}は市町村です。municipality で指定してください"
+            raise Invalid.field("unassigned_is_a_municipality", "/unassigned", detail)
+        return unassigned_area(report.unassigned)
+    return report.municipality or (agency.id if agency.kind is AgencyKind.MUNICIPALITY else None)
+
+
+def default_area(agency: Agency, incident: Incident) -> str:
+    """A fire or accident is counted where it happened. The prefecture's own records are about no one place."""
+    if incident.is_disaster or agency.kind is AgencyKind.PREFECTURE:
+        return JURISDICTION
+    return incident.municipality or (agency.municipalities[0] if len(agency.municipalities) == 1 else JURISDICTION)
+
+
+def check_jurisdiction(agency: Agency, area: str, incident: Incident) -> None:
+    """The HQ that mainly fought a fire reports on all of it, across borders too (即報要領 第1-3(1))."""
+    if area.isdecimal() and not agency.covers(area) and agency.id != incident.lead_agency:
+        raise Forbidden("outside_jurisdiction", f"{agency.name}の管轄外の市町村です")
+
+
+def fingerprint(report: ReportIn, figures: dict[str, Any], boxes: dict[str, Any]) -> str:
+    """Equal for the same report sent again, by whatever channel. Personal boxes are no part of it."""
+    content = (report.as_of, report.number, report.stage, report.form, report.detected_at, report.relay_requested)
+    canonical = json.dumps([content, figures, boxes], sort_keys=True, default=str)
+    return hashlib.sha256(canonical.encode()).hexdigest()[:32]
+
+
+def lineage(number: int | None, content: str, *, proxy: bool) -> str:
+    """What a report and its corrections have in common. An agency's own numbers sort in numeric order.
+
+    A number copied down by the prefecture is kept apart, so that it never blocks the agency's own report.
+    """
+    if number is None:
+        return f"content:{content}"
+    return f"{'proxy:' if proxy else ''}{number:07}"

@@ -1,0 +1,18 @@
+"""What every route shares: who may call it, how its body is read, and how it fails."""
+
+from app.routers.base.calls import AdminCall, AnyCall, Call, OpenCall, OperatorCall, ReporterCall
+from app.routers.base.parameters import IncidentId, Paging
+from app.routers.base.route import body_limit, new_router
+
+__all__ = [
+    "AdminCall",
+    "AnyCall",
+    "Call",
+    "IncidentId",
+    "OpenCall",
+    "OperatorCall",
+    "Paging",
+    "ReporterCall",
+    "body_limit",
+    "new_router",
+]

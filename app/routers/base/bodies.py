@@ -1,0 +1,92 @@
+"""Reading a request's body within limits, and JSON as Windows tools write it."""
+
+import json
+import math
+from decimal import Decimal
+from typing import Any
+
+from starlette.requests import Request
+
+from app.domain.problems import FieldError, Problem, TooLarge, printable
+
+DEFAULT_LIMIT = 2 * 1024 * 1024
+DEEPEST = 32
+
+
+async def read_body(request: Request, limit: int) -> bytes:
+    def too_large() -> TooLarge:
+        return TooLarge("body_too_large", f"本文が上限の {limit / 1024 / 1024:.0f} MB を超えています")
+
+    declared = request.headers.get("content-length", "")
+    if declared.isdecimal() and int(declared[:20]) > limit:
+        raise too_large()
+    chunks, size = [], 0
+    async for chunk in request.stream():
+        size += len(chunk)
+        if size > limit:
+            raise too_large()
+        chunks.append(chunk)
+    return b"".join(chunks)
+
+
+def _unreadable(detail: str, code: str = "invalid_json") -> Problem:
+    return Problem(code, detail, [FieldError("", detail)])
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result = dict(pairs)
+    if len(result) < len(pairs):
+        seen: set[str] = set()
+        repeated = next(key for key, _ in pairs if key in seen or seen.add(key))  # type: ignore[func-returns-value]
+        raise _unreadable(f"項目 {printable(repeated)} が2回書かれています")
+    return result
+
+
+def _fraction(literal: str) -> Decimal | float:
+    """Hectares must not pass through a float. What no float can hold is no figure of ours either."""
+    return Decimal(literal) if len(literal) < 100 and 1e-30 < abs(float(literal)) < math.inf else float(literal)
+
+
+def _no_constant(name: str) -> None:
+    raise _unreadable(f"{name} は JSON の数値ではありません")
+
+
+_DECODER = json.JSONDecoder(object_pairs_hook=_object, parse_float=_fraction, parse_constant=_no_constant)
+
+
+def _too_deep(value: Any) -> bool:
+    level = [value]
+    for _ in range(DEEPEST):
+        children = (
+            each.values() if isinstance(each, dict) else each for each in level if isinstance(each, dict | list)
+        )
+        level = [child for group in children for child in group if isinstance(child, dict | list)]
+        if not level:
+            return False
+    return True
+
+
+def _decode(body: bytes) -> str:
+    """UTF-8, or UTF-16 and -32 as they mark themselves; failing that CP932, which almost nothing else decodes as."""
+    for encoding in (json.detect_encoding(body), "cp932"):
+        try:
+            return body.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    raise _unreadable("文字コードを読み取れません。UTF-8 で送ってください")
+
+
+def parse_json(body: bytes) -> Any:
+    text = _decode(body)
+    too_deep = _unreadable(f"入れ子が深すぎます（上限 {DEEPEST} 段）", "json_too_deep")
+    try:
+        value = _DECODER.decode(text)
+    except RecursionError:
+        raise too_deep from None
+    except json.JSONDecodeError as error:
+        raise _unreadable(f"JSON として読めません（{error.lineno}行 {error.colno}文字目）") from None
+    except ValueError:
+        raise _unreadable("桁数が多すぎる数値があります") from None
+    if text.count("[") + text.count("{") > DEEPEST and _too_deep(value):
+        raise too_deep
+    return value

@@ -1,0 +1,46 @@
+"""Limits per token, in each process, so that one runaway client cannot starve the rest."""
+
+import asyncio
+import time
+from collections import defaultdict
+from uuid import UUID
+
+from app.domain.problems import TooManyRequests
+from app.services.hub import Hub
+
+BURST_SECONDS = 20
+AT_ONCE = 8
+WAITING_AT_MOST = 200
+
+
+class Allowance:
+    """A token's own queue: a few requests run at once, and more wait behind those rather than in front of others."""
+
+    def __init__(self, per_second: int) -> None:
+        self._per_second = per_second
+        self._left = float(per_second * BURST_SECONDS)
+        self._counted_at = time.monotonic()
+        self._running = asyncio.Semaphore(AT_ONCE)
+        self._inside = 0
+
+    async def __aenter__(self) -> None:
+        now = time.monotonic()
+        self._left = min(self._left + (now - self._counted_at) * self._per_second, self._per_second * BURST_SECONDS)
+        self._counted_at = now
+        if self._left < 1 or self._inside >= AT_ONCE + WAITING_AT_MOST:
+            raise TooManyRequests("rate_limited", "このトークンのリクエストが多すぎます。少し待って再送してください")
+        self._left -= 1
+        self._inside += 1
+        try:
+            await self._running.acquire()
+        except BaseException:
+            self._inside -= 1
+            raise
+
+    async def __aexit__(self, *_: object) -> None:
+        self._running.release()
+        self._inside -= 1
+
+
+def allowances(hub: Hub) -> defaultdict[UUID | None, Allowance]:
+    return defaultdict(lambda: Allowance(hub.settings.rate_limit))

@@ -1,0 +1,128 @@
+"""The steps before every route's own work: token, role, fair share, body, and Idempotency-Key."""
+
+from collections.abc import Awaitable, Callable, Coroutine
+from contextlib import suppress
+from typing import Any, TypeVar, get_type_hints
+from urllib.parse import unquote_to_bytes
+from uuid import UUID
+
+from fastapi import APIRouter, params
+from fastapi.routing import APIRoute
+from starlette.requests import Request
+from starlette.responses import Response
+
+from app.domain.agencies import Role
+from app.domain.places import validating_for
+from app.domain.problems import Forbidden, Invalid, Unauthorized
+from app.routers.base.bodies import DEFAULT_LIMIT, parse_json, read_body
+from app.routers.base.calls import Allow, Call
+from app.routers.base.fairness import allowances
+from app.services import idempotency, tokens
+
+Handler = Callable[[Request], Coroutine[Any, Any, Response]]
+Endpoint = TypeVar("Endpoint", bound=Callable[..., Any])
+_LIMITS: dict[Callable[..., Any], int] = {}
+
+
+def body_limit(size: int) -> Callable[[Endpoint], Endpoint]:
+    """Put it below the route's own decorator to allow a body of more than 2 MB."""
+
+    def mark(endpoint: Endpoint) -> Endpoint:
+        _LIMITS[endpoint] = size
+        return endpoint
+
+    return mark
+
+
+def allowed_roles(endpoint: Callable[..., Any]) -> frozenset[Role] | None:
+    for hint in get_type_hints(endpoint, include_extras=True).values():
+        for note in getattr(hint, "__metadata__", ()):
+            if isinstance(note, Allow):
+                return note.roles
+    raise TypeError(f"{endpoint.__name__} must say who may call it, with a parameter such as `call: OperatorCall`")
+
+
+def _bearer(call: Call) -> str:
+    scheme, _, secret = call.headers.get("authorization", "").partition(" ")
+    if scheme.lower() != "bearer" or not secret.strip():
+        raise Unauthorized("token_required", "Authorization: Bearer <トークン> を付けてください")
+    return secret.strip()
+
+
+def _refuse_nul_in_url(call: Call) -> None:
+    if "\x00" in call.scope["path"] or b"\x00" in unquote_to_bytes(call.scope["query_string"]):
+        raise Invalid.field("invalid_request", "", "URL に NUL が含まれています")
+
+
+def _without_boundary(call: Call, body: bytes) -> bytes:
+    """A form upload's boundary is new each time that it is sent."""
+    boundary = call.headers.get("content-type", "").partition("boundary=")[2].strip('"')
+    return body.replace(boundary.encode("latin-1"), b"") if boundary else body
+
+
+async def _once(call: Call, key: str, run: Callable[[], Awaitable[Response]]) -> Response:
+    if not 0 < len(key) <= 255:
+        raise Invalid.field("invalid_request", "/header/Idempotency-Key", "1文字以上255文字以内にしてください")
+    first: list[Response] = []
+
+    async def work() -> bytes:
+        first.append(await run())
+        return bytes(first[0].body)
+
+    incident_id = None
+    with suppress(ValueError):
+        incident_id = UUID(call.path_params.get("incident_id", ""))
+    request = b"\n".join(
+        (call.scope["path"].encode(), call.scope["query_string"], _without_boundary(call, await call.body()))
+    )
+    answer = await idempotency.once(call.hub, _bearer(call), key, request, incident_id, work)
+    if answer.replayed:
+        return Response(answer.body, headers={"Idempotent-Replayed": "true"}, media_type="application/json")
+    return first[0]
+
+
+class HubRoute(APIRoute):
+    def get_route_handler(self) -> Handler:
+        handler = super().get_route_handler()
+        roles = allowed_roles(self.endpoint)
+        limit = _LIMITS.get(self.endpoint, DEFAULT_LIMIT)
+        takes_json = self.body_field is not None and not isinstance(self.body_field.field_info, params.Form)
+
+        async def run(call: Call) -> Response:
+            _refuse_nul_in_url(call)
+            if call.method in ("POST", "PUT", "PATCH"):
+                body = await read_body(call, limit)
+                call.keep_body(body or (b"{}" if takes_json else b""))
+                if takes_json:
+                    call.keep_json(parse_json(await call.body()))
+                    # It is JSON whatever it was labelled as: `curl -d` calls it a form.
+                    call.scope["headers"] = [each for each in call.scope["headers"] if each[0] != b"content-type"]
+                    del call._headers
+            with validating_for(call.hub.prefecture, call.hub.now()):
+                key = call.headers.get("idempotency-key") if roles and call.method == "POST" else None
+                return await (handler(call) if key is None else _once(call, key, lambda: handler(call)))
+
+        async def handle(request: Request) -> Response:
+            call = Call(request.scope, request.receive)
+            call.hub = request.app.state.hub
+            if roles is None:
+                return await run(call)
+            call.actor = await tokens.authenticate(call.hub, _bearer(call))
+            call.scope["token_id"] = call.actor.token_id
+            if call.actor.role not in roles:
+                raise Forbidden("role_not_allowed", f"{call.actor.role.label}のトークンでは、この操作はできません")
+            async with call.hub.resource(allowances)[call.actor.token_id]:
+                return await run(call)
+
+        return handle
+
+
+def new_router(tag: str, prefix: str = "/v1") -> APIRouter:
+    """`tag` is the Japanese heading under which the API pages list these routes."""
+    return APIRouter(
+        prefix=prefix,
+        tags=[tag],
+        route_class=HubRoute,
+        strict_content_type=False,
+        generate_unique_id_function=lambda route: route.name,
+    )

@@ -1,0 +1,80 @@
+"""What follows from a change to an incident: tasks, obligations, and the decision to relay.
+
+The job is a row stored with the change. It is deleted in the same transaction as the work, so a crash loses neither.
+"""
+
+import time
+from uuid import UUID
+
+import structlog
+
+from app.domain.journal import Audience
+from app.services import incidents, journal, totals
+from app.services.hooks import REVIEWS, duty
+from app.services.hub import Hub
+from app.store.database import is_outage
+
+log = structlog.get_logger()
+
+# Under a flood of reports, reviews take about a sixteenth of the time and see many changes at once.
+_REST_PER_SECOND_OF_WORK = 15
+_LONGEST_REST = 5.0
+
+
+def _resting_until(_: Hub) -> dict[UUID, float]:
+    return {}
+
+
+async def _waiting(hub: Hub) -> list[UUID]:
+    async with hub.db.connection() as connection:
+        return [row[0] for row in await connection.fetch("SELECT DISTINCT incident_id FROM review_jobs")]
+
+
+async def _review(hub: Hub, incident_id: UUID, *, wait: bool) -> bool:
+    """False if some part failed, in which case the job is stored again."""
+    succeeded = True
+    async with hub.db.transaction():
+        if not await hub.db.lock(f"review {incident_id}", wait=wait):
+            return True
+        async with hub.db.connection() as connection:
+            if await connection.execute("DELETE FROM review_jobs WHERE incident_id = $1", incident_id) == "DELETE 0":
+                return True
+        with hub.db.outside_transaction():
+            now = await totals.current(hub, incident_id, follow_join=False)
+        await journal.announce(hub, "totals.changed", now.incident, {"version": now.version}, Audience.ALL)
+        for job in REVIEWS:
+            try:
+                async with hub.db.transaction():
+                    await job(hub, now)
+            except Exception as error:  # a fault in one must not keep the bulletin from going
+                if is_outage(error):
+                    raise
+                log.exception("review failed", review=job.__name__, incident=incident_id)
+                succeeded = False
+        if not succeeded:
+            await incidents.ask_for_review(hub, incident_id)
+    return succeeded
+
+
+async def catch_up(hub: Hub) -> bool:
+    """Review all that waits, now, so that what is read next follows from every report so far."""
+    outcomes = [await _review(hub, incident_id, wait=True) for incident_id in await _waiting(hub)]
+    return all(outcomes)
+
+
+@duty(every=0.1)
+async def review_changed_incidents(hub: Hub) -> None:
+    resting = hub.resource(_resting_until)
+    for incident_id in await _waiting(hub):
+        if resting.get(incident_id, 0) > time.monotonic():
+            continue
+        resting[incident_id] = time.monotonic() + _LONGEST_REST  # stands if the review fails
+        started = time.process_time()
+        try:
+            if await _review(hub, incident_id, wait=False):
+                rest = min((time.process_time() - started) * _REST_PER_SECOND_OF_WORK, _LONGEST_REST)
+                resting[incident_id] = time.monotonic() + rest
+        except Exception as error:
+            if is_outage(error):
+                raise
+            log.exception("review failed", incident=incident_id)

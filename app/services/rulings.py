@@ -1,0 +1,147 @@
+"""The prefecture settles the count of dead and missing."""
+
+from collections.abc import Sequence
+from uuid import UUID
+
+from sqlmodel import col, select
+
+from app.domain.agencies import Actor
+from app.domain.area_totals import NO_FIGURE, AreaTotals
+from app.domain.areas import municipality_code, unassigned_label
+from app.domain.figures import CATALOGUE, RULED
+from app.domain.journal import Audience
+from app.domain.models import Notice
+from app.domain.paging import Page, PageRequest
+from app.domain.problems import Conflict, Invalid
+from app.domain.readings import Figures
+from app.domain.reconciliation import Confirmation, MadeRuling, RulingIn, describe_claims, whole_version
+from app.domain.rulings import UNSETTLED, Status
+from app.domain.tasks import Need
+from app.domain.text import nearest, unknown_name
+from app.domain.totals import Totals
+from app.services import incidents, journal, tasks, totals
+from app.services.hooks import review
+from app.services.hub import Hub
+from app.store.paging import paginate
+from app.store.tables.rulings import RulingRow
+
+
+def _made(row: RulingRow, warnings: Sequence[Notice] = ()) -> MadeRuling:
+    area = {"municipality": municipality_code(row.area), "unassigned": unassigned_label(row.area)}
+    return MadeRuling.model_validate(row.model_dump() | area | {"warnings": warnings})
+
+
+def _claims_changed() -> Conflict:
+    return Conflict("claims_changed", "突合表を開いた後に報告か確定が変わりました。読み直してから確定してください")
+
+
+def _doubts(wanted: RulingIn, area: AreaTotals | None) -> list[Notice]:
+    after = (area.readings.values if area else {}) | wanted.figures.values
+    if after.get("deaths") is not None and (after.get("deaths_related") or 0) > (after["deaths"] or 0):
+        return [Notice(code="part_exceeds_whole", detail="災害関連死者が死者を上回っています", pointer="/figures")]
+    return []
+
+
+async def _rule(hub: Hub, actor: Actor, now: Totals, wanted: RulingIn) -> MadeRuling:
+    area = now.area(wanted.area)
+    if wanted.claims_version and (area is None or area.claims_version != wanted.claims_version):
+        raise _claims_changed()
+    seen = {
+        key: {claim.agency: claim.value for claim in area.claims_on(key)} if area else {}
+        for key in wanted.figures.values
+    }
+    row = RulingRow(
+        incident_id=now.incident.id,
+        area=wanted.area,
+        figures=wanted.figures.values,
+        claims_seen=seen,
+        dead=[each.model_dump(mode="json") for each in wanted.dead],
+        reason=wanted.reason,
+        made_at=hub.now(),
+        made_by=actor.name,
+        token_id=actor.token_id,
+    )
+    async with hub.db.session() as session:
+        session.add(row)
+    detail = {"municipality": wanted.municipality, "figures": wanted.figures.values}
+    await journal.record(
+        hub, actor, "ruling.made", incident=now.incident, subject=row.id, detail=detail, audience=Audience.ALL
+    )
+    return _made(row, _doubts(wanted, area))
+
+
+async def _locked_totals(hub: Hub, incident_id: UUID) -> Totals:
+    return await totals.current(hub, (await incidents.root(hub, incident_id, lock=True)).id)
+
+
+async def rule_all(hub: Hub, actor: Actor, incident_id: UUID, wanted: Sequence[RulingIn]) -> list[MadeRuling]:
+    """Several areas at once, all or nothing. A ruling may open an unassigned row."""
+    async with hub.db.transaction():
+        now = await _locked_totals(hub, incident_id)
+        made = [await _rule(hub, actor, now, each) for each in wanted]
+        if made:
+            await incidents.touch(hub, now.incident.id)
+        return made
+
+
+async def rule(hub: Hub, actor: Actor, incident_id: UUID, wanted: RulingIn) -> MadeRuling:
+    async with hub.db.transaction():
+        now = await _locked_totals(hub, incident_id)
+        if wanted.unassigned and now.area(wanted.area) is None:  # a mistyped label would count its people twice
+            suggestion = nearest(wanted.unassigned, (each.name for each in now.unassigned))
+            raise Invalid.field(
+                "unknown_row", "/unassigned", unknown_name("行", suggestion) + "。先にその行を報告してください"
+            )
+        return (await rule_all(hub, actor, incident_id, [wanted]))[0]
+
+
+async def confirm_agreed(hub: Hub, actor: Actor, incident_id: UUID, given: Confirmation) -> list[MadeRuling]:
+    """Confirm each figure on which no agency differs or is in doubt. The rest stay for a person."""
+    async with hub.db.transaction():
+        now = await _locked_totals(hub, incident_id)
+        if given.version and given.version != whole_version(now):
+            raise _claims_changed()
+        wanted = []
+        for area in now.areas:
+            agreed = {key: area.value(key) for key in RULED if area.is_agreed_on(key)}
+            if agreed:
+                label = unassigned_label(area.area)
+                wanted.append(
+                    RulingIn(municipality=area.code, unassigned=label, figures=Figures(agreed), reason=given.reason)
+                )
+        return await rule_all(hub, actor, incident_id, wanted)
+
+
+async def history(hub: Hub, incident_id: UUID, page: PageRequest, area: str | None = None) -> Page[MadeRuling]:
+    async with hub.db.session() as session:
+        query = select(RulingRow).where(col(RulingRow.incident_id).in_(await incidents.family_ids(hub, incident_id)))
+        rows, cursor = await paginate(
+            session, query.where(RulingRow.area == area) if area else query, RulingRow.seq, page
+        )
+    return Page(items=[_made(row) for row in rows], next=cursor)
+
+
+@review
+async def ask_for_rulings(hub: Hub, now: Totals) -> None:
+    disputes = []
+    for area in now.areas:
+        if keys := [key for key in area.claims if area.figures.get(key, NO_FIGURE).status in UNSETTLED]:
+            changed = any(area.figures[key].status is Status.REVIEW for key in keys)
+            title = f"{area.name}: " + ("確定後に報告が変わりました" if changed else "機関の間で人的被害の数が違います")
+            detail = "\n".join(describe_claims(area, key) for key in keys)
+            data = {"municipality": area.code, "unassigned": unassigned_label(area.area), "figures": keys}
+            disputes.append(Need(area.area, title, detail, data, priority=500, closable=False))
+    await tasks.sync(hub, now.incident, "reconcile", disputes)
+    excesses = [
+        Need(
+            f"{check.agency}/{check.area}/{check.figure}/{check.value}",
+            f"{check.agency_name}の{CATALOGUE[check.figure].label}が市町村の合計を上回っています",
+            f"{check.agency_name} {check.value}、市町村の合計 {'報告なし' if check.counted is None else check.counted}",
+            {"figure": check.figure},
+            agency_id=check.agency,
+            priority=450,
+        )
+        for check in now.cross_checks
+        if check.exceeds and check.figure in RULED
+    ]
+    await tasks.sync(hub, now.incident, "cross_check", excesses)

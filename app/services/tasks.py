@@ -1,0 +1,125 @@
+"""Opening and closing what waits for a person."""
+
+from collections.abc import Iterable
+from uuid import UUID
+
+from sqlmodel import col, or_, select
+
+from app.domain.agencies import Actor
+from app.domain.incidents import Incident
+from app.domain.paging import Page, PageRequest
+from app.domain.problems import Conflict, NotFound
+from app.domain.tasks import Need, Task, TaskStatus
+from app.services import incidents, journal
+from app.services.hub import Hub
+from app.store.tables.tasks import TaskRow
+
+_KEPT_CURRENT = ("title", "detail", "data", "agency_id", "priority", "closable")
+
+
+async def _announce(hub: Hub, event: str, incident: Incident | None, row: TaskRow) -> None:
+    await journal.announce(hub, event, incident, {"id": row.id, "kind": row.kind})
+
+
+async def _close(hub: Hub, incident: Incident | None, row: TaskRow) -> None:
+    row.status, row.closed_at = TaskStatus.DONE, hub.now()
+    await _announce(hub, "task.closed", incident, row)
+
+
+async def _apply(
+    hub: Hub, incident: Incident | None, kind: str, needs: Iterable[Need], ended: str | None, *, whole: bool
+) -> None:
+    incident_id = incident.id if incident else None
+    wanted = {need.key: need for need in needs}
+    query = select(TaskRow).where(
+        TaskRow.incident_id == incident_id,
+        TaskRow.kind == kind,
+        or_(TaskRow.status == TaskStatus.OPEN, col(TaskRow.closed_by).is_not(None)),
+    )
+    async with hub.db.session() as session:
+        await hub.db.lock(f"tasks {incident_id} {kind}")
+        for row in (await session.exec(query.execution_options(populate_existing=True))).all():
+            need = wanted.pop(row.key, None)  # one that a person has closed is not opened again
+            if row.status != TaskStatus.OPEN:
+                continue
+            if need is None:
+                if whole or row.key == ended:
+                    await _close(hub, incident, row)
+            elif changes := {
+                name: getattr(need, name) for name in _KEPT_CURRENT if getattr(need, name) != getattr(row, name)
+            }:
+                row.sqlmodel_update(changes)
+                await _announce(hub, "task.changed", incident, row)
+        for need in wanted.values():
+            row = TaskRow(
+                incident_id=incident_id,
+                drill=bool(incident and incident.drill),
+                kind=kind,
+                key=need.key,
+                status=TaskStatus.OPEN,
+                opened_at=hub.now(),
+                **{name: getattr(need, name) for name in _KEPT_CURRENT},
+            )
+            session.add(row)
+            await _announce(hub, "task.opened", incident, row)
+
+
+async def sync(hub: Hub, incident: Incident | None, kind: str, needs: Iterable[Need]) -> None:
+    """Make the incident's open tasks of one kind exactly these. `Need.data` must be plain JSON."""
+    await _apply(hub, incident, kind, needs, None, whole=True)
+
+
+async def ensure(hub: Hub, incident: Incident | None, kind: str, need: Need) -> None:
+    """Open one task, or bring it up to date, and leave the others of its kind."""
+    await _apply(hub, incident, kind, [need], None, whole=False)
+
+
+async def end(hub: Hub, incident: Incident | None, kind: str, key: str) -> None:
+    """Close one task, if it is open, because its cause is gone."""
+    await _apply(hub, incident, kind, [], key, whole=False)
+
+
+async def _row(hub: Hub, task_id: UUID, *, lock: bool = False) -> TaskRow:
+    async with hub.db.session() as session:
+        if row := await session.get(TaskRow, task_id, with_for_update=lock or None):
+            return row
+    raise NotFound("task_not_found", "そのタスクはありません")
+
+
+async def get(hub: Hub, task_id: UUID) -> Task:
+    return Task.model_validate(await _row(hub, task_id))
+
+
+async def close_by_hand(hub: Hub, actor: Actor, task_id: UUID, note: str | None) -> Task:
+    async with hub.db.transaction():
+        row = await _row(hub, task_id, lock=True)
+        if row.status == TaskStatus.OPEN:
+            if not row.closable:
+                raise Conflict("task_not_closable", "このタスクは、原因がなくなると自動で完了します")
+            incident = await incidents.get(hub, row.incident_id) if row.incident_id else None
+            row.closed_by, row.note = actor.name, note
+            await _close(hub, incident, row)
+            await journal.record(
+                hub, actor, "task.closed", incident=incident, subject=row.id, detail={"kind": row.kind}
+            )
+        return Task.model_validate(row)
+
+
+async def listing(
+    hub: Hub,
+    page: PageRequest,
+    *,
+    status: TaskStatus | None = None,
+    incident_id: UUID | None = None,
+    kind: str | None = None,
+) -> Page[Task]:
+    """The most pressing first: live before drill, then by priority, then the oldest."""
+    query = select(TaskRow).order_by(col(TaskRow.drill), col(TaskRow.priority).desc(), col(TaskRow.seq))
+    for column, wanted in ((TaskRow.status, status), (TaskRow.incident_id, incident_id), (TaskRow.kind, kind)):
+        if wanted is not None:
+            query = query.where(column == wanted)
+    skipped = int(page.cursor or 0)  # priorities change, so there is no stable key to continue from
+    async with hub.db.session() as session:
+        rows = list(await session.exec(query.offset(skipped).limit(page.limit + 1)))
+    cursor = str(skipped + page.limit) if len(rows) > page.limit else None
+    return Page(items=[Task.model_validate(row) for row in rows[: page.limit]], next=cursor)

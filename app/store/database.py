@@ -1,0 +1,180 @@
+"""Connections and transactions.
+
+Most code uses SQLModel sessions. Intake and totals run a few hand-written statements on plain asyncpg connections,
+where the ORM would cost more than the work. Inside a transaction, both use the same connection.
+"""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager
+from contextvars import ContextVar
+from decimal import Decimal
+from typing import Any, Self
+from uuid import UUID
+
+import asyncpg
+import orjson
+from sqlalchemy import event, exc
+from sqlalchemy.ext.asyncio import create_async_engine
+from sqlmodel.ext.asyncio.session import AsyncSession
+
+CONNECT_TIMEOUT = 3.0
+POOL_TIMEOUT = 10.0
+STATEMENT_TIMEOUT = 30.0
+_SERVER_SETTINGS = {
+    "application_name": "sokuho",
+    "timezone": "Asia/Tokyo",
+    "synchronous_commit": "on",  # 201 means committed, whatever the server's default
+    "jit": "off",
+    "idle_in_transaction_session_timeout": "120s",  # a replica that vanishes must not keep its locks
+}
+_OUTAGES = (
+    ConnectionError,
+    TimeoutError,
+    exc.TimeoutError,
+    asyncpg.PostgresConnectionError,
+    asyncpg.OperatorInterventionError,
+    asyncpg.InsufficientResourcesError,
+    asyncpg.PostgresSystemError,
+    asyncpg.ReadOnlySQLTransactionError,
+    asyncpg.TransactionRollbackError,
+    asyncpg.IdleInTransactionSessionTimeoutError,
+)
+
+
+def is_outage(error: BaseException | None) -> bool:
+    """Whether the database is away, full or busy, so that the same request may succeed later."""
+    while error is not None:
+        if isinstance(error, _OUTAGES) or getattr(error, "connection_invalidated", False):
+            return True
+        if isinstance(error, asyncpg.InterfaceError | asyncpg.InternalClientError) and not isinstance(
+            error, ValueError
+        ):
+            return True  # how asyncpg reports the use of a connection that the server has dropped
+        error = error.__cause__
+    return False
+
+
+def _json_default(value: Any) -> Any:
+    if isinstance(value, Decimal):
+        return orjson.Fragment(f"{value:f}")
+    if isinstance(value, UUID):  # asyncpg's own subclass
+        return str(value)
+    raise TypeError(type(value).__name__)
+
+
+def to_json(value: Any) -> str:
+    return orjson.dumps(value, default=_json_default).decode()
+
+
+async def connect(url: str, *, command_timeout: float | None = STATEMENT_TIMEOUT) -> asyncpg.Connection:
+    try:
+        return await asyncpg.connect(
+            url, timeout=CONNECT_TIMEOUT, command_timeout=command_timeout, server_settings=_SERVER_SETTINGS
+        )
+    except OSError as error:  # a missing socket file or an unknown host is an outage too
+        raise ConnectionError(f"the database cannot be reached ({error.strerror or 'timed out'})") from error
+
+
+async def _keep_session_state(_: Any) -> None:
+    """No statement here changes session state, so the pool's reset would only be one more round trip."""
+
+
+_current: ContextVar[tuple["Database", object, AsyncSession] | None] = ContextVar("transaction", default=None)
+
+
+class Database:
+    def __init__(self, url: str) -> None:
+        self.url = url
+        self._engine = create_async_engine(
+            "postgresql+asyncpg://",
+            async_creator=lambda: connect(url),
+            pool_size=8,
+            max_overflow=12,
+            pool_timeout=POOL_TIMEOUT,
+            json_serializer=to_json,
+            json_deserializer=orjson.loads,
+            hide_parameters=True,
+        )
+        self._pool = asyncpg.create_pool(
+            min_size=0, max_size=12, connect=lambda *_, **__: connect(url), reset=_keep_session_state
+        )
+
+        @event.listens_for(self._engine.sync_engine, "checkout")
+        def replace_if_dropped(connection: Any, *_: Any) -> None:
+            if connection.driver_connection.is_closed():
+                raise exc.DisconnectionError
+
+    async def __aenter__(self) -> Self:
+        await self._pool
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        self._pool.terminate()
+        await self._engine.dispose()
+
+    def _open_session(self) -> AsyncSession | None:
+        current = _current.get()
+        # A task started inside a transaction inherits the variable but must not share the connection.
+        return current[2] if current and current[0] is self and current[1] is asyncio.current_task() else None
+
+    @property
+    def in_transaction(self) -> bool:
+        return self._open_session() is not None
+
+    @asynccontextmanager
+    async def transaction(self) -> AsyncIterator[AsyncSession]:
+        """All or nothing. Commits on leaving; inside another transaction it is a savepoint of that one."""
+        if session := self._open_session():
+            async with session.begin_nested():
+                await session.connection()  # the savepoint is lazy, and plain statements would run before it
+                yield session
+            return
+        async with AsyncSession(self._engine, expire_on_commit=False) as session, session.begin():
+            token = _current.set((self, asyncio.current_task(), session))
+            try:
+                yield session
+            finally:
+                _current.reset(token)
+
+    @asynccontextmanager
+    async def session(self) -> AsyncIterator[AsyncSession]:
+        """The transaction that is under way, else a new one. For reads, and for steps of a larger change."""
+        if session := self._open_session():
+            yield session
+        else:
+            async with self.transaction() as session:
+                yield session
+
+    @asynccontextmanager
+    async def connection(self, wait: float = POOL_TIMEOUT) -> AsyncIterator[Any]:
+        """A plain asyncpg connection: that of the transaction under way, else one where each statement commits.
+
+        The two kinds decode JSON differently, so pass and select JSON as text.
+        """
+        session = self._open_session()
+        if session is None:
+            async with self._pool.acquire(timeout=wait) as connection:
+                yield connection
+            return
+        await session.flush()
+        wrapped = await session.connection()
+        driver: Any = (await wrapped.get_raw_connection()).driver_connection
+        if not driver.is_in_transaction():  # SQLAlchemy sends BEGIN only with its own first statement
+            await wrapped.exec_driver_sql("SELECT 1")
+        yield driver
+
+    @contextmanager
+    def outside_transaction(self) -> Iterator[None]:
+        """Work here sees only what is committed, and commits by itself."""
+        token = _current.set(None)
+        try:
+            yield
+        finally:
+            _current.reset(token)
+
+    async def lock(self, name: str, *, wait: bool = True) -> bool:
+        """Hold a named lock, across all replicas, until the transaction under way ends."""
+        function = "pg_advisory_xact_lock" if wait else "pg_try_advisory_xact_lock"
+        async with self.connection() as connection:
+            return await connection.fetchval(f"SELECT {function}(hashtextextended($1, 0))", name) is not False

@@ -1,0 +1,72 @@
+from datetime import datetime
+from typing import Any
+from uuid import UUID
+
+from sqlalchemy import ARRAY, CheckConstraint, Column, Text
+from sqlmodel import Field, SQLModel
+
+from app.domain.incidents import IncidentKind
+from app.store.columns import id_column, json_column, one_of, sequence_column, time_column
+
+
+class IncidentRow(SQLModel, table=True):
+    """A trigger keeps `drill` and `kind` as they were when the incident was opened."""
+
+    __tablename__ = "incidents"
+    __table_args__ = (
+        CheckConstraint(one_of("kind", IncidentKind), name="kind"),
+        CheckConstraint("joined_into <> id", name="not_joined_to_itself"),
+    )
+
+    id: UUID = id_column()
+    seq: int = sequence_column()
+    name: str
+    kind: str
+    hazard: str | None = None
+    occurred_at: datetime | None = time_column(default=None)
+    drill: bool
+    municipality: str | None = None
+    lead_agency: str | None = Field(default=None, foreign_key="agencies.id")
+    caused_by: UUID | None = Field(default=None, foreign_key="incidents.id")
+    joined_into: UUID | None = Field(default=None, foreign_key="incidents.id", index=True)
+    opened_by: str = Field(foreign_key="agencies.id")
+    opened_at: datetime = time_column()
+    response_ended_at: datetime | None = time_column(default=None)
+    closed_at: datetime | None = time_column(default=None)
+    direct_reporters: list[Any] = Field(default_factory=list, sa_column=Column(ARRAY(Text), nullable=False))
+    last_bulletin: int = 0
+    version: int = 0
+
+
+class JoinRow(SQLModel, table=True):
+    """The history of joins, from which totals at a past moment know what was one incident then."""
+
+    __tablename__ = "incident_joins"
+
+    id: UUID = id_column()
+    incident_id: UUID = Field(foreign_key="incidents.id", index=True)
+    into_id: UUID = Field(foreign_key="incidents.id", index=True)
+    joined_at: datetime = time_column()
+    reason: str | None = None
+    parted_at: datetime | None = time_column(default=None)
+    parting_reason: str | None = None
+
+
+class BaselineRow(SQLModel, table=True):
+    """The values that a bulletin carried, against which changes are marked."""
+
+    __tablename__ = "baselines"
+
+    incident_id: UUID = Field(foreign_key="incidents.id", primary_key=True)
+    number: int = Field(primary_key=True)
+    at: datetime = time_column()
+    figures: dict[str, Any] = json_column()
+
+
+class ReviewJobRow(SQLModel, table=True):
+    """Stored with each change to an incident, and deleted with the work that the change calls for."""
+
+    __tablename__ = "review_jobs"
+
+    id: int = sequence_column(primary_key=True)
+    incident_id: UUID
