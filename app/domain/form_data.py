@@ -3,9 +3,9 @@
 It holds no reference to anything that can change, and survives JSON, so a bulletin freezes it as it is.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Literal, Self
 
 from pydantic import Field
@@ -13,7 +13,7 @@ from pydantic import Field
 from app.domain.agencies import JMA_AGENCY_ID, Agency, AgencyKind
 from app.domain.area_totals import AreaTotals, Cell, total_area
 from app.domain.areas import JURISDICTION, area_name, municipality_code
-from app.domain.figures import CATALOGUE, CURRENT, RULED
+from app.domain.figures import CATALOGUE, CURRENT, RULABLE
 from app.domain.incidents import FORMS_BY_KIND, Form, Hazard, Incident, IncidentKind
 from app.domain.models import View
 from app.domain.people import SexAndAge
@@ -57,6 +57,9 @@ class Part(View):
     def has(self, key: str) -> bool:
         return key in self.values or key in self.marks
 
+    def without_words(self) -> "Part":
+        return Part(**{name: getattr(self, name) for name in Part.model_fields if name not in ("boxes", "dead")})
+
 
 class NamedClaim(View):
     agency_name: str
@@ -66,7 +69,7 @@ class NamedClaim(View):
 
 
 class Dispute(View):
-    """A count of the dead or missing on which the agencies differ, from each other or from the ruling."""
+    """A count of people on which the agencies differ, from each other or from the ruling."""
 
     area_name: str
     figure: str
@@ -140,10 +143,16 @@ class FormData(View):
             return [self.whole]
         return sorted([*self.areas, *self.agencies], key=lambda part: part.kind != "prefecture")
 
+    def figures_only(self) -> Self:
+        """For a reader who may see the totals, but not what each agency wrote or claimed."""
+        whole, *areas = (part.without_words() for part in (self.whole, *self.areas))
+        return self.model_copy(update={"whole": whole, "areas": areas, "agencies": [], "disputes": []})
+
     @classmethod
-    def blank(cls, prefecture: Prefecture, incident: Incident | None = None) -> Self:
+    def blank(cls, prefecture: Prefecture, incident: Incident | None = None, municipality: str = "") -> Self:
         form = FORMS_BY_KIND[incident.kind][0] if incident else Form.DISASTER_OUTLINE
-        return cls(source="blank", form=form, whole=Part(kind="municipality"), **_setting(prefecture, incident))
+        whole = Part(kind="municipality", name=municipality)
+        return cls(source="blank", form=form, whole=whole, **_setting(prefecture, incident))
 
     @classmethod
     def of_report(
@@ -161,7 +170,7 @@ class FormData(View):
         # Totalled as its own source, so that a school's report, which totals leave out, still prints.
         speaker = Series(Agency(series.agency.id, AgencyKind.OTHER, series.agency.name), series.area, standing)
         area = total_area(incident, series.area, area_name(series.area, prefecture), [speaker])
-        whole = _area_part(area, ())
+        whole = _area_part(area)
         whole.boxes = {path: value for path, value in (standing.boxes | (personal or {})).items() if value is not None}
         whole.peaks = standing.peaks | whole.peaks
         if series.area == JURISDICTION:
@@ -173,7 +182,13 @@ class FormData(View):
     def of_totals(cls, totals: Totals, heading: Heading) -> Self:
         incident = totals.incident
         known = [area for area in totals.areas if area.series or area.rulings or area.readings]
-        areas = [_area_part(area, totals.changes(area.area)) for area in known]
+        # An area is the same object for as long as it is unchanged, so most of this is done only once.
+        areas = [
+            area.memo("form part", partial(_area_part, area)).model_copy(
+                update={"changed": [*totals.changes(area.area)]}
+            )
+            for area in known
+        ]
         whole = Part(
             kind="prefecture",
             name=totals.prefecture.name,
@@ -226,17 +241,16 @@ def _figures(readings: Figures, cells: Mapping[str, Cell | Total]) -> dict[str, 
         "values": readings.values,
         "marks": readings.marks,
         "peaks": {key: cells[key].peak for key in sorted(CURRENT) if key in cells and cells[key].peak is not None},
-        "statuses": {key: cells[key].status for key in RULED if key in cells},
+        "statuses": {key: cells[key].status for key in RULABLE if key in cells},
     }
 
 
-def _area_part(area: AreaTotals, changed: Iterable[str]) -> Part:
+def _area_part(area: AreaTotals) -> Part:
     return Part(
         kind="municipality" if area.code else "unassigned",
         name=area.name,
         code=municipality_code(area.area),
         as_of=area.as_of,
-        changed=list(changed),
         boxes=area.boxes,
         dead=_dead(area),
         **_figures(area.readings, area.figures),
@@ -274,7 +288,7 @@ def _disputes(area: AreaTotals) -> list[Dispute]:
             ruled=key in area.rulings,
             claims=[NamedClaim.model_validate(claim) for claim in area.claims[key]],
         )
-        for key in RULED
+        for key in area.claims
         if key in area.figures and area.figures[key].status in UNSETTLED
     ]
 

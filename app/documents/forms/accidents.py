@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from app.documents.forms import leftovers, response
 from app.documents.forms.addendum import complete
-from app.documents.forms.filler import Filler, shown
+from app.documents.forms.filler import Filler
 from app.documents.forms.forces import Forces
 from app.documents.forms.heading import FIRST_REPORT_NOTE, head
 from app.documents.forms.registry import FormDeclaration
@@ -38,11 +38,8 @@ def _pair(boxes: dict[str, Box]) -> Node:
 
 
 def _times(fill: Filler, label: str) -> Node:
-    data = fill.data
-    occurred_at = fill.box("overview.occurred_at", data.occurred_at)
-    return _pair(
-        {label: occurred_at, "（覚知日時）": Box(shown(data.heading.detected_at), key=fill.key("detected_at"))}
-    )
+    occurred_at = fill.box("overview.occurred_at", fill.data.occurred_at)
+    return _pair({label: occurred_at, "（覚知日時）": fill.box("overview.detected_at")})
 
 
 def _name(fill: Filler) -> Box:

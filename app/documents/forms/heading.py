@@ -4,6 +4,7 @@ from app.documents.forms.filler import Filler, shown
 from app.documents.layout import Amount, Block, Box, Label, Node, Text, field, group, note, row, stack
 from app.domain.incidents import IncidentKind
 from app.domain.reports import Stage
+from app.domain.rulings import UNSETTLED
 
 FIRST_REPORT_NOTE = note(
     "（注）第1報は迅速性を最優先とし、覚知後30分以内を原則に、分かる範囲で記載する。"
@@ -98,7 +99,7 @@ def foot(fill: Filler, has_addendum: bool) -> list[Text]:
     if data.silent:
         total = len(data.municipality_names)
         sentences.append(f"{total}市町村のうち{len(data.silent)}市町村は未報告。")
-    if data.disputes:
+    if not UNSETTLED.isdisjoint(data.whole.statuses.values()):
         sentences.append("「確認中」は機関の間で数が不一致。")
     if has_addendum:
         sentences.append("付記あり。")
