@@ -1,0 +1,124 @@
+"""Figures over time: the totals as they would be read at each as-of time, from one pass over the reports."""
+
+from collections import Counter, deque
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Annotated, NamedTuple
+
+from pydantic import AfterValidator, Field, PlainSerializer
+
+from app.domain.agencies import Agency
+from app.domain.area_totals import AreaTotals, Value
+from app.domain.figures import CATALOGUE
+from app.domain.incidents import Incident
+from app.domain.places import Prefecture
+from app.domain.readings import Certainty, number_to_json
+from app.domain.rulings import Ruling, Status
+from app.domain.series import Series, Standing, Statement
+from app.domain.text import nearest, unknown_name
+from app.domain.times import Moment
+from app.domain.totals import Totals, add_up, total_up
+
+
+def _known_key(key: str) -> str:
+    if key not in CATALOGUE:
+        raise ValueError(unknown_name("数値項目", nearest(key, CATALOGUE)))
+    return key
+
+
+FigureKey = Annotated[str, AfterValidator(_known_key), Field(examples=["deaths"])]
+PlainValue = Annotated[Value, PlainSerializer(number_to_json, when_used="json")]
+
+
+class Entry(NamedTuple):
+    """A report that counts, with the series that it belongs to."""
+
+    agency: Agency
+    area: str
+    statement: Statement
+
+
+class Question(NamedTuple):
+    keys: tuple[str, ...]
+    municipality: str | None
+    at_most: int
+    """How many points may come back. Two or more."""
+
+
+@dataclass(frozen=True, slots=True)
+class TrendValue:
+    value: Annotated[PlainValue, Field(title="値", description="null は不明で、0 ではありません")]
+    status: Status
+    certainty: Certainty
+    complete: Annotated[bool, Field(title="対象の市町村の数がそろい、未確認がない")]
+
+
+@dataclass(frozen=True, slots=True)
+class TrendPoint:
+    as_of: Annotated[Moment, Field(title="時点")]
+    figures: dict[str, TrendValue]
+
+
+@dataclass(frozen=True, slots=True)
+class Trends:
+    points: Annotated[list[TrendPoint], Field(title="値か状態が変わった時点（古い順）と、最新の時点")]
+    thinned: Annotated[bool, Field(title="時点が多いため間引いた", description="残した時点の値は正確です")]
+
+
+def figures_behind(keys: Iterable[str], incident: Incident) -> set[str]:
+    """The reported figures that these totals depend on. Leaving out the others makes a long replay affordable."""
+    if not incident.is_disaster:
+        return set(CATALOGUE)  # whether a fire's figure has found its municipality depends on its other figures
+    wanted = {"loss_public_subtotal" if key == "public_loss_municipalities" else key for key in keys}
+    return wanted.union(*(CATALOGUE[key].parts for key in wanted))
+
+
+def _thin(moments: Sequence[datetime], at_most: int) -> list[datetime]:
+    """Evenly by rank rather than by the clock, so that the busy first hours keep their detail."""
+    if len(moments) <= at_most:
+        return list(moments)
+    return [moments[index * (len(moments) - 1) // (at_most - 1)] for index in range(at_most)]
+
+
+def _read(totals: Totals, keys: Collection[str], municipality: str | None) -> dict[str, TrendValue]:
+    area = totals.area(municipality) if municipality else None
+    figures = add_up(totals.incident, [area]) if area else totals.figures
+    chosen = {key: figures[key] for key in keys}
+    return {key: TrendValue(each.value, each.status, each.certainty, each.complete) for key, each in chosen.items()}
+
+
+def replay(
+    prefecture: Prefecture,
+    incident: Incident,
+    entries: Iterable[Entry],
+    rulings: Sequence[Ruling],
+    question: Question,
+) -> Trends:
+    """Rulings come oldest first."""
+    keys, municipality, at_most = question
+    waiting = deque(
+        sorted((each for each in entries if municipality in (None, each.area)), key=lambda each: each.statement.order)
+    )
+    rulings = [ruling for ruling in rulings if municipality in (None, ruling.area)]
+    moments = sorted({entry.statement.as_of for entry in waiting} | {ruling.made_at for ruling in rulings})
+    series: dict[tuple[str, str], Series] = {}
+    unchanged: dict[str, AreaTotals] = {}
+    points: list[TrendPoint] = []
+    ruled: Counter[str] = Counter()
+    for moment in _thin(moments, at_most):
+        while waiting and waiting[0].statement.as_of <= moment:
+            agency, area, statement = waiting.popleft()
+            before = series.get((agency.id, area)) or Series(agency, area, Standing())
+            series[agency.id, area] = replace(before, standing=before.standing.followed_by(statement))
+            unchanged.pop(area, None)
+        made = [ruling for ruling in rulings if ruling.made_at <= moment]
+        ruled_before, ruled = ruled, Counter(ruling.area for ruling in made)
+        for area in ruled - ruled_before:
+            unchanged.pop(area, None)
+        totals = total_up(prefecture, incident, series.values(), made, unchanged=unchanged)
+        unchanged = {each.area: each for each in totals.municipalities}
+        figures = _read(totals, keys, municipality)
+        if not points or figures != points[-1].figures or moment == moments[-1]:
+            points.append(TrendPoint(moment, figures))
+    return Trends(points, thinned=len(moments) > at_most)
