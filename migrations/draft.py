@@ -12,7 +12,7 @@ from sqlmodel import SQLModel
 
 from app.discovery import modules_in
 from app.store.embedded import embedded_postgres
-from app.store.schema import in_one_transaction, upgrade
+from app.store.schema import long_transaction, upgrade
 
 
 def _plain_type(kind: str, item: Any, _: Any) -> str | Literal[False]:
@@ -20,7 +20,7 @@ def _plain_type(kind: str, item: Any, _: Any) -> str | Literal[False]:
     return f"sa.{item.impl_instance!r}" if kind == "type" and isinstance(item, TypeDecorator) else False
 
 
-def missing_operations(connection: Connection) -> str:
+def _compare(connection: Connection) -> str:
     modules_in("app.store.tables")
     upgrade(connection)
     operations = produce_migrations(MigrationContext.configure(connection), SQLModel.metadata).upgrade_ops
@@ -30,6 +30,11 @@ def missing_operations(connection: Connection) -> str:
     return "\n".join(line for line in code.splitlines() if "###" not in line)
 
 
+async def missing_operations(url: str) -> str:
+    async with long_transaction(url) as connection:
+        return await connection.run_sync(_compare)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, embedded_postgres(Path(folder)) as url:
-        print(asyncio.run(in_one_transaction(url, missing_operations)))
+        print(asyncio.run(missing_operations(url)))

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 
+from app.domain.problems import Problem
+
 if TYPE_CHECKING:
     from app.settings import Settings
 
@@ -21,39 +23,45 @@ def fail(message: str) -> NoReturn:
     raise typer.Exit(1)
 
 
+def _fail_with(problem: Problem) -> NoReturn:
+    fail("\n".join([problem.detail, *(f"  {each.pointer}: {each.detail}" for each in problem.errors)]))
+
+
 def load_settings(**flags: Any) -> "Settings":
     """Flags that were given win over `SOKUHO_*` variables. All is checked before anything is made on disk."""
     from pydantic import ValidationError
 
-    from app.domain.problems import Problem
     from app.reference.governments import find_prefecture
     from app.reference.profiles import load_profile
     from app.settings import Settings
 
     try:
         settings = Settings(**{name: value for name, value in flags.items() if value is not None})
-        load_profile(find_prefecture(settings.prefecture), settings.profile, settings.tsunami_areas)
+        if settings.prefecture:
+            load_profile(find_prefecture(settings.prefecture), settings.profile, settings.tsunami_areas)
     except ValidationError as error:
         fail("\n".join(f"SOKUHO_{str(each['loc'][0]).upper()}: {each['msg']}" for each in error.errors()))
     except Problem as problem:
-        fail("\n".join([problem.detail, *(f"  {each.pointer}: {each.detail}" for each in problem.errors)]))
+        _fail_with(problem)
     except ValueError as error:
         fail(str(error))
     return settings
 
 
 @contextmanager
-def database(settings: "Settings", *, share: bool) -> Iterator[str]:
+def database(settings: "Settings", *, share: bool, create: bool = False) -> Iterator[str]:
     """The database's URL, with the embedded server running if none is set. Expected failures end in one line."""
     import asyncpg
     from sqlalchemy.exc import DBAPIError
 
     from app import logs
-    from app.domain.problems import Problem
     from app.services.hub import WrongPrefecture
+    from app.store.backups import BackupError
     from app.store.embedded import EmbeddedError, embedded_postgres
     from app.store.schema import NewerSchema
 
+    if not (create or settings.database_url or (settings.data_dir / "postgres").exists()):
+        fail(f"there is no hub in {settings.data_dir}: start one with `sokuho serve --prefecture`, or give --data-dir")
     logs.configure(settings.log_level)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # so that the embedded server is stopped too
     try:
@@ -63,8 +71,8 @@ def database(settings: "Settings", *, share: bool) -> Iterator[str]:
             with embedded_postgres(settings.data_dir, share=share) as url:
                 yield url
     except Problem as problem:
-        fail(problem.detail)
+        _fail_with(problem)
     except DBAPIError as error:
         fail(f"the database refused: {error.orig}")
-    except (EmbeddedError, NewerSchema, WrongPrefecture, OSError, asyncpg.PostgresError) as error:
+    except (BackupError, EmbeddedError, NewerSchema, WrongPrefecture, OSError, asyncpg.PostgresError) as error:
         fail(str(error))

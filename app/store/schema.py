@@ -1,13 +1,14 @@
 """Bringing a database to this release's schema."""
 
+from collections.abc import AsyncIterator, Iterable
+from contextlib import asynccontextmanager
 from pathlib import Path
-from typing import Any
 
 from alembic import command
 from alembic.config import Config
 from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, NullPool, text
-from sqlalchemy.ext.asyncio import create_async_engine
+from sqlalchemy.ext.asyncio import AsyncConnection, create_async_engine
 
 from app.store.database import connect
 
@@ -20,31 +21,36 @@ class NewerSchema(Exception):
     pass
 
 
-def alembic_config(connection: Connection | None = None) -> Config:
+def _config(connection: Connection | None = None) -> Config:
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
     return config
 
 
+def check_known(revisions: Iterable[str]) -> None:
+    known = {script.revision for script in ScriptDirectory.from_config(_config()).walk_revisions()}
+    if unknown := set(revisions) - known:
+        raise NewerSchema(f"this data was written by a later release (schema {', '.join(unknown)})")
+
+
 def upgrade(connection: Connection, revision: str = "heads") -> None:
     """Replicas that start together wait here for the first, and then find nothing to do."""
     connection.execute(text("SELECT pg_advisory_xact_lock(hashtextextended('migrations', 0))"))
-    config = alembic_config(connection)
     if connection.scalar(text("SELECT to_regclass('alembic_version')")):
-        known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
-        if unknown := set(connection.scalars(text("SELECT version_num FROM alembic_version"))) - known:
-            raise NewerSchema(f"the database was written by a later release (schema {', '.join(unknown)})")
-    command.upgrade(config, revision)
+        check_known(connection.scalars(text("SELECT version_num FROM alembic_version")))
+    command.upgrade(_config(connection), revision)
 
 
-async def in_one_transaction(url: str, work: Any, *arguments: Any) -> Any:
-    """Run `work(connection, *arguments)` with a synchronous connection, as Alembic needs, and no time limit."""
+@asynccontextmanager
+async def long_transaction(url: str) -> AsyncIterator[AsyncConnection]:
+    """With no time limit, and with `run_sync` for Alembic."""
     engine = create_async_engine(
         "postgresql+asyncpg://", async_creator=lambda: connect(url, command_timeout=None), poolclass=NullPool
     )
     async with engine.begin() as connection:
-        return await connection.run_sync(work, *arguments)
+        yield connection
 
 
 async def migrate(url: str) -> None:
-    await in_one_transaction(url, upgrade)
+    async with long_transaction(url) as connection:
+        await connection.run_sync(upgrade)
