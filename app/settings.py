@@ -20,7 +20,7 @@ Seconds = Annotated[float, Field(ge=0)]
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="SOKUHO_", env_ignore_empty=True, hide_input_in_errors=True)
 
-    prefecture: str
+    prefecture: str | None = None
     profile: str | None = None
     data_dir: Path = Path("data")
     host: str = "127.0.0.1"

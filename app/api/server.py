@@ -1,7 +1,6 @@
 """Serving the application until the process is told to stop."""
 
 import asyncio
-import gc
 import signal
 import socket
 from collections.abc import AsyncIterator, Iterator
@@ -59,11 +58,9 @@ async def serving(hub: Hub, listener: socket.socket) -> AsyncIterator[str]:
         await running
 
 
-async def until_signalled() -> None:
-    # What start-up made lives for good, and need not be walked by every full collection.
-    gc.freeze()
-    gc.set_threshold(20_000, 20, 20)
+def stop_signal() -> asyncio.Event:
+    """Set by Ctrl-C or SIGTERM."""
     stop = asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
-    await stop.wait()
+    return stop

@@ -1,5 +1,6 @@
 """`sokuho serve` and `sokuho worker`."""
 
+import gc
 from collections.abc import Awaitable, Callable
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Annotated
@@ -13,29 +14,33 @@ if TYPE_CHECKING:
     from app.settings import Settings
 
 commands = typer.Typer()
+DRILL_MARK = "drill-only"
 
 
 def run_hub(settings: "Settings", when_ready: "Callable[[Hub, str], Awaitable[None]]") -> None:
     import uvloop
 
-    from app.api.server import listen, serving, until_signalled
+    from app.api.server import listen, serving, stop_signal
     from app.services import tokens
     from app.services.hub import open_hub
     from app.worker import working
 
     async def run(database_url: str) -> None:
+        stop = stop_signal()
         async with open_hub(settings, database_url) as hub:
             if token := await tokens.ensure_admin(hub):
                 typer.echo(f"Admin token (shown only this once): {token}")
             async with working(hub) if settings.worker else nullcontext(), serving(hub, listener) as url:
+                gc.freeze()  # what start-up made lives for good, and need not be walked by each collection
+                gc.set_threshold(20_000, 20, 20)
                 await when_ready(hub, url)
-                await until_signalled()
+                await stop.wait()
 
     try:
         listener = listen(settings.host, settings.port)
     except OSError as error:
         fail(str(error))
-    with listener, database(settings, share=False) as database_url:
+    with listener, database(settings, share=False, create=bool(settings.prefecture)) as database_url:
         uvloop.run(run(database_url))
 
 
@@ -55,10 +60,11 @@ def serve(
         if hub.settings.smtp_url is None:
             typer.echo(f"SOKUHO_SMTP_URL is not set: no mail is sent, and it is kept in {hub.settings.mailbox}")
 
-    run_hub(
-        load_settings(prefecture=prefecture, data_dir=data_dir, host=host, port=port, profile=profile, worker=worker),
-        announce,
-    )
+    flags = {"host": host, "port": port, "profile": profile, "worker": worker}
+    settings = load_settings(prefecture=prefecture, data_dir=data_dir, **flags)
+    if (settings.data_dir / DRILL_MARK).exists():
+        fail(f"{settings.data_dir} holds the demonstration drill: give a real hub a folder of its own")
+    run_hub(settings, announce)
 
 
 @commands.command("worker", rich_help_panel="Run a hub")
@@ -66,16 +72,17 @@ def run_worker(prefecture: PrefectureOption = None, data_dir: DataDirOption = No
     """Run the relay and the other background work alone, with no API."""
     import uvloop
 
-    from app.api.server import until_signalled
+    from app.api.server import stop_signal
     from app.services.hub import open_hub
     from app.worker import working
 
     settings = load_settings(prefecture=prefecture, data_dir=data_dir)
 
     async def run(database_url: str) -> None:
+        stop = stop_signal()
         async with open_hub(settings, database_url) as hub, working(hub):
             typer.echo(f"The worker for {hub.prefecture.name} is running")
-            await until_signalled()
+            await stop.wait()
 
     with database(settings, share=True) as database_url:
         uvloop.run(run(database_url))

@@ -111,8 +111,8 @@ _TABLE = [
     *_homes("homes_total", "住家被害計", parts=_GRADES + " homes_unclassified"),
     _row("public_buildings", "公共建物", "棟", "非住家", _DETAIL),
     _row("other_buildings", "その他の非住家", "棟", "非住家", _DETAIL),
-    _row("other_than_homes_destroyed", "非住家（全壊）", "棟", "非住家", "yamaguchi"),
-    _row("other_than_homes_half", "非住家（半壊）", "棟", "非住家", "yamaguchi"),
+    _row("nonresidential_destroyed", "非住家（全壊）", "棟", "非住家", "yamaguchi"),
+    _row("nonresidential_half", "非住家（半壊）", "棟", "非住家", "yamaguchi"),
 
     _row("paddies_lost", "田（流失・埋没） 田（流出・埋没）", "ha", "その他", _DETAIL),
     _row("paddies_flooded", "田（冠水）", "ha", "その他", _DETAIL),

@@ -4,6 +4,13 @@ from app.domain.problems import Unavailable
 from app.services.hub import Hub
 from app.store.database import CONNECT_TIMEOUT, is_outage
 
+# Fails on a standby, and on a full disk (the series spills to a temporary file), yet leaves nothing behind.
+_CAN_WRITE = """
+SET LOCAL work_mem = '64kB';
+DELETE FROM hub WHERE false;
+SELECT count(*) FROM generate_series(1, 20000);
+"""
+
 
 def as_unavailable(error: Exception) -> Unavailable | None:
     if is_outage(error):
@@ -17,4 +24,4 @@ async def check_ready(hub: Hub) -> None:
     if hub.stopping:
         raise Unavailable("stopping", "停止処理中です")
     async with hub.db.connection(wait=CONNECT_TIMEOUT) as connection:
-        await connection.execute("SELECT 1", timeout=CONNECT_TIMEOUT)
+        await connection.execute(_CAN_WRITE, timeout=CONNECT_TIMEOUT)

@@ -66,14 +66,18 @@ class Hub:
                 await each.aclose()
 
 
-async def _claim_database(hub: Hub) -> None:
-    async with hub.db.connection() as connection:
-        await connection.execute(
-            "INSERT INTO hub VALUES (true, $1, $2) ON CONFLICT DO NOTHING", hub.prefecture.code, hub.now()
-        )
-        owner = await connection.fetchval("SELECT prefecture FROM hub")
-    if owner != hub.prefecture.code:
-        raise WrongPrefecture(f"this data belongs to {find_prefecture(owner).name}, not to {hub.prefecture.name}")
+async def _owner(db: Database, wanted: Prefecture | None, now: datetime) -> Prefecture:
+    """The prefecture that the data belongs to: for new data the one wanted, and from then on no other."""
+    async with db.connection() as connection:
+        if wanted:
+            await connection.execute("INSERT INTO hub VALUES (true, $1, $2) ON CONFLICT DO NOTHING", wanted.code, now)
+        code = await connection.fetchval("SELECT prefecture FROM hub")
+    if code is None:
+        raise WrongPrefecture("this database is new: say which prefecture it is for, with --prefecture")
+    owner = find_prefecture(code)
+    if wanted and wanted is not owner:
+        raise WrongPrefecture(f"this data belongs to {owner.name}, not to {wanted.name}")
+    return owner
 
 
 @asynccontextmanager
@@ -81,14 +85,14 @@ async def open_hub(
     settings: Settings, database_url: str, now: Callable[[], datetime] = system_clock
 ) -> AsyncIterator[Hub]:
     """The one place where a hub is put together."""
-    prefecture = find_prefecture(settings.prefecture)
-    profile = load_profile(prefecture, settings.profile, settings.tsunami_areas)
+    wanted = find_prefecture(settings.prefecture) if settings.prefecture else None
     modules_in("app.services")
     await migrate(database_url)
     async with AsyncExitStack() as stack:
-        hub = Hub(settings, prefecture, profile, await stack.enter_async_context(Database(database_url)), now)
+        db = await stack.enter_async_context(Database(database_url))
+        prefecture = await _owner(db, wanted, now())
+        hub = Hub(settings, prefecture, load_profile(prefecture, settings.profile, settings.tsunami_areas), db, now)
         stack.push_async_callback(hub.close_resources)
-        await _claim_database(hub)
         for job in STARTUPS:
             await job(hub)
         yield hub

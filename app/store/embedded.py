@@ -18,7 +18,7 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 from urllib.parse import quote
 
 import psutil
@@ -32,10 +32,6 @@ _START_TIMEOUT = 300  # crash recovery on a slow disk
 
 
 class EmbeddedError(Exception):
-    pass
-
-
-class FolderInUse(EmbeddedError):
     pass
 
 
@@ -214,6 +210,17 @@ def _url(folder: Path) -> str:
     return f"postgresql://sokuho:{password}@/postgres?host={quote(str(sockets))}&port=5432"
 
 
+def _take(lock: IO[str], patience: float) -> bool:
+    deadline = time.monotonic() + patience
+    while True:
+        with suppress(BlockingIOError):
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return True
+        if time.monotonic() >= deadline:
+            return False
+        time.sleep(0.05)
+
+
 @contextmanager
 def embedded_postgres(folder: Path, *, share: bool = False) -> Iterator[str]:
     """Run the folder's server for the length of the block, restarting it if it dies, and yield its URL.
@@ -224,12 +231,7 @@ def embedded_postgres(folder: Path, *, share: bool = False) -> Iterator[str]:
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     with ExitStack() as stack:
         lock = stack.enter_context((folder / "hub.lock").open("a"))
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            if not share:
-                raise FolderInUse(f"another hub is running on {folder}") from None
-        else:
+        if _take(lock, patience=0 if share else 3):  # a hub that is just stopping is waited for
             runtime = _replace_runtime_folder(folder)
             stack.callback(shutil.rmtree, runtime, ignore_errors=True)
             server = _Server(folder, runtime)
@@ -240,4 +242,6 @@ def embedded_postgres(folder: Path, *, share: bool = False) -> Iterator[str]:
             keeper.start()
             stack.callback(keeper.join)
             stack.callback(server.stopping.set)
+        elif not share:
+            raise EmbeddedError(f"another hub is running on {folder}")
         yield _url(folder)

@@ -34,7 +34,7 @@ def counted(known_at: str = "'infinity'") -> str:
     """
 
 
-_FAMILY = "ARRAY(SELECT id FROM incidents WHERE id = $1 OR joined_into = $1)"
+_FAMILY = "ARRAY(SELECT id FROM incidents WHERE (id = $1 AND joined_into IS NULL) OR joined_into = $1)"
 _STATEMENT = "r.agency_id, r.area, r.id::text, r.as_of, r.number, r.seq, r.stage, r.figures::text, r.boxes::text, r.relay_requested"
 
 
@@ -54,6 +54,12 @@ async def statements(connection: Any, root_id: UUID, key: SeriesKey) -> list[Sta
     return _by_series(await connection.fetch(query, root_id, *key)).get(key, [])
 
 
+async def stored(connection: Any, root_id: UUID, key: SeriesKey) -> Standing:
+    query = "SELECT standing::text FROM series WHERE (incident_id, agency_id, area) = ($1, $2, $3)"
+    found = await connection.fetchval(query, root_id, *key)
+    return Standing.from_json(orjson.loads(found)) if found else Standing()
+
+
 async def keys(connection: Any, *incident_ids: UUID) -> list[SeriesKey]:
     query = "SELECT DISTINCT agency_id, area FROM series WHERE incident_id = ANY($1) ORDER BY agency_id, area"
     return [SeriesKey(*row) for row in await connection.fetch(query, incident_ids)]
@@ -68,8 +74,7 @@ async def rebuild(connection: Any, root_id: UUID, key: SeriesKey) -> None:
         *key,
         to_json(Standing().to_json()),
     )
-    is_root = await connection.fetchval("SELECT joined_into IS NULL FROM incidents WHERE id = $1", root_id)
-    standing = Standing.of(await statements(connection, root_id, key) if is_root else ())
+    standing = Standing.of(await statements(connection, root_id, key))
     await connection.execute(
         "UPDATE series SET standing = $4::text::json WHERE (incident_id, agency_id, area) = ($1, $2, $3)",
         root_id,

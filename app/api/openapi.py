@@ -1,0 +1,145 @@
+"""The OpenAPI document: FastAPI's, with what every route shares filled in. `make openapi` writes it to openapi/."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from fastapi.openapi.utils import get_openapi
+from fastapi.routing import APIRoute
+from starlette.routing import BaseRoute
+
+from app import __version__
+from app.domain.agencies import Role
+from app.domain.figures import CATALOGUE, Figure
+from app.routers.base.errors import MEDIA_TYPE, ProblemDocument
+from app.routers.base.route import allowed_roles
+
+_INTRODUCTION = """
+市町村・消防本部などの報告を受け、都道府県の集計を作り、消防庁へ報告する API です。
+
+**報告するまで**
+1. 都道府県の管理者からトークンを受け取り、`Authorization: Bearer <トークン>` を付けます。
+2. `GET /v1/incidents?open=true` で事案を探します。なければ `POST /v1/incidents` で作ります。
+3. `POST /v1/incidents/{id}/reports` に報告を送ります。必須は `as_of` だけです。
+4. 応答の `warnings`（注意）と `criteria.advice`（消防庁への直接即報が必要か）を担当者に見せます。
+
+**共通の決まり**
+- 被害の数は累計です。書かなかった項目は前の報告のまま、`null` は取り消し、`"未確認"` は 0 と区別されます。
+- 時刻は ISO 8601 で、時差がなければ日本時間です。市町村は6桁のコードで、入力では5桁や名称も使えます。
+- 応答が届かないとき、429 や 503 のときは、同じ内容を再送してください。二重には登録されません。
+- エラーは RFC 9457 の形式です。`errors` に誤りのある項目がすべて入り、何も保存されません。
+"""
+_FIRST_TAGS = ("事案", "報告", "集計", "突合と確定")
+_PROBLEMS = {
+    "400": "本文を読み取れません",
+    "401": "トークンがないか、無効です",
+    "403": "この役割や機関には許されていません",
+    "404": "対象がありません",
+    "409": "現在の状態と矛盾します",
+    "413": "本文が大きすぎます",
+    "422": "入力に誤りがあります",
+    "429": "リクエストが多すぎます。Retry-After 秒後に再送してください",
+    "503": "一時的に利用できません。Retry-After 秒後に再送してください",
+}
+_IDEMPOTENCY_KEY = {
+    "name": "Idempotency-Key",
+    "in": "header",
+    "description": "再送しても1回しか実行されないようにする任意の文字列（UUID など）。30日間有効です",
+    "schema": {"type": "string", "minLength": 1, "maxLength": 255},
+}
+
+
+def _ref(kind: str, name: str) -> dict[str, str]:
+    return {"$ref": f"#/components/{kind}/{name}"}
+
+
+def _figure(figure: Figure) -> dict[str, Any]:
+    note = "報告時点の値" if figure.kind == "current" else "累計"
+    if figure.parts:
+        note += f"。内訳（{'、'.join(CATALOGUE[part].label for part in figure.parts)}）があればハブが求めます"
+    if figure.decimal:
+        note += "。小数第4位まで"
+    return _ref("schemas", "Reading") | {
+        "title": f"{figure.group} {figure.label}（{figure.unit}）",
+        "description": note,
+    }
+
+
+def _shared_schemas() -> dict[str, Any]:
+    number = {"type": "number", "minimum": 0}
+    marked = {
+        "type": "object",
+        "properties": {"value": number, "status": {"enum": ["estimated", "unconfirmed", "many"]}},
+        "additionalProperties": False,
+    }
+    typed = {"type": "string", "examples": ["unconfirmed", "many", "未確認", "多数", "1,234", "約30", "不明（２名）"]}
+    problem = ProblemDocument.model_json_schema(mode="serialization", ref_template="#/components/schemas/{model}")
+    return problem.pop("$defs") | {
+        "ProblemDocument": problem,
+        "Reading": {
+            "title": "1つの数",
+            "description": "数（0 を含む）、印を付けた数、未確認・多数（前の数は印付きで残ります）、または null（取り消し）",
+            "anyOf": [number, typed, marked, {"type": "null"}],
+        },
+        "Figures": {
+            "title": "被害の数",
+            "type": "object",
+            "properties": {key: _figure(figure) for key, figure in CATALOGUE.items()},
+            "additionalProperties": False,
+            "examples": [{"deaths": 0, "injured_minor": "unconfirmed", "homes_destroyed": 12}],
+        },
+    }
+
+
+def _objects(node: Any) -> Iterator[dict[str, Any]]:
+    if isinstance(node, dict):
+        yield node
+    for child in list(node.values()) if isinstance(node, dict) else node if isinstance(node, list) else ():
+        yield from _objects(child)
+
+
+def _complete(operation: dict[str, Any], method: str, roles: frozenset[Role] | None) -> None:
+    responses = operation["responses"]
+    for answer in responses.values():
+        answer["description"] = answer["description"].replace("Successful Response", "成功")
+    statuses = set(_PROBLEMS) - ({"400", "409", "413"} if method == "get" else set())
+    if roles is None:
+        statuses -= {"401", "403", "429"}
+    else:
+        operation["security"] = [{"token": []}]
+        operation["x-roles"] = [role.value for role in Role if role in roles]
+        allowed = "使える役割: " + "、".join(f"`{role}`" for role in operation["x-roles"])
+        operation["description"] = f"{operation.get('description', '')}\n\n{allowed}".strip()
+        if method == "post":
+            operation.setdefault("parameters", []).append(_ref("parameters", "IdempotencyKey"))
+            for created in responses.keys() & {"201", "202"}:
+                responses.setdefault("200", responses[created] | {"description": "既に受け付けたものの再送でした"})
+    responses.update({status: _ref("responses", status) for status in statuses})
+    operation["responses"] = dict(sorted(responses.items()))
+
+
+def describe(routes: Sequence[BaseRoute]) -> dict[str, Any]:
+    shown = [route for route in routes if isinstance(route, APIRoute) and route.include_in_schema]
+    shown.sort(key=lambda route: route.path)
+    document = get_openapi(title="Sokuho Hub", version=__version__, description=_INTRODUCTION.strip(), routes=shown)
+    for route in shown:
+        for method in map(str.lower, route.methods or ()):
+            _complete(document["paths"][route.path_format][method], method, allowed_roles(route.endpoint))
+    for node in _objects(document):
+        if node.pop("x-figures", None):
+            del node["type"]
+            node.update(_ref("schemas", "Figures"))
+    components = document["components"]
+    schemas = components["schemas"] | _shared_schemas()
+    components["schemas"] = {name: schemas[name] for name in sorted(schemas) if not name.endswith("ValidationError")}
+    components["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+    components["parameters"] = {"IdempotencyKey": _IDEMPOTENCY_KEY}
+    problem = {MEDIA_TYPE: {"schema": _ref("schemas", "ProblemDocument")}}
+    components["responses"] = {status: {"description": text, "content": problem} for status, text in _PROBLEMS.items()}
+    tags = dict.fromkeys((*_FIRST_TAGS, *(str(tag) for route in shown for tag in route.tags)))
+    document["tags"] = [{"name": tag} for tag in tags]
+    return document
+
+
+def as_text(routes: Sequence[BaseRoute]) -> str:
+    return json.dumps(describe(routes), ensure_ascii=False, indent=1) + "\n"

@@ -1,0 +1,49 @@
+"""Checks that an operator can run at any time: the database's settings, and standing figures against the reports."""
+
+from typing import NamedTuple
+from uuid import UUID
+
+from app.domain.series import Standing
+from app.services import incidents, journal
+from app.services.hub import Hub
+from app.store import series
+from app.store.series import SeriesKey
+
+_EVERY_SERIES = """
+SELECT incident_id, agency_id, area FROM series
+UNION SELECT coalesce(i.joined_into, i.id), r.agency_id, r.area FROM reports r JOIN incidents i ON i.id = r.incident_id
+"""
+
+
+class Mismatch(NamedTuple):
+    incident_id: UUID
+    key: SeriesKey
+
+
+async def unsafe_settings(hub: Hub) -> list[str]:
+    """Server settings under which an acknowledged report could be lost, or text mangled."""
+    wanted = {"fsync": "on", "full_page_writes": "on", "synchronous_commit": "on", "server_encoding": "UTF8"}
+    async with hub.db.connection() as connection:
+        rows = await connection.fetch("SELECT name, setting FROM pg_settings WHERE name = ANY($1)", list(wanted))
+    return [f"{name} is {value}, and must be {wanted[name]}" for name, value in rows if value != wanted[name]]
+
+
+async def verify_standings(hub: Hub) -> tuple[int, list[Mismatch]]:
+    """How many series there are, and those that differ from a rebuild. Safe beside a running hub."""
+    mismatches = []
+    async with hub.db.connection() as connection:
+        every = [Mismatch(row[0], SeriesKey(row[1], row[2])) for row in await connection.fetch(_EVERY_SERIES)]
+        for each in every:
+            async with connection.transaction(isolation="repeatable_read", readonly=True):
+                stored = await series.stored(connection, *each)
+                if stored != Standing.of(await series.statements(connection, *each)):
+                    mismatches.append(each)
+    return len(every), mismatches
+
+
+async def repair(hub: Hub, mismatch: Mismatch) -> None:
+    async with hub.db.transaction():
+        incident = await incidents.touch(hub, mismatch.incident_id)
+        async with hub.db.connection() as connection:
+            await series.rebuild(connection, *mismatch)
+        await journal.record(hub, hub.actor, "series.rebuilt", incident=incident, subject=mismatch.key.agency)
