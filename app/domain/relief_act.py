@@ -4,9 +4,12 @@ from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 from app.domain.places import Prefecture
 from app.domain.readings import Certainty, Figures
+from app.domain.sections.disaster import ReliefActApplication
+from app.domain.totals import Totals
 
 # Each list of figures has one entry more than its population bands: the last is for all above.
 _MUNICIPAL_BANDS = (5_000, 15_000, 30_000, 50_000, 100_000, 300_000)
@@ -94,9 +97,8 @@ class Indicator:
     met: bool | None
 
 
-def indicate(prefecture: Prefecture, figures_by_area: Mapping[str, Figures]) -> tuple[Loss, dict[str, Indicator]]:
+def indicate(prefecture: Prefecture, losses: Mapping[str, Loss]) -> tuple[Loss, dict[str, Indicator]]:
     """The prefecture's loss, unassigned rows included, and the indicator of every municipality."""
-    losses = {area: Loss.of(figures) for area, figures in figures_by_area.items()}
     counted = [loss.households for loss in losses.values() if loss.households is not None]
     whole = Loss(sum(counted, Fraction()) if counted else None, any(loss.may_be_more for loss in losses.values()))
     prefecture_reached = whole.reaches(prefectural_threshold(prefecture.population))
@@ -104,6 +106,17 @@ def indicate(prefecture: Prefecture, figures_by_area: Mapping[str, Figures]) -> 
         code: _indicator(losses.get(code, Loss(None, False)), municipality.population, prefecture_reached)
         for code, municipality in prefecture.municipalities.items()
     }
+
+
+def indicate_totals(totals: Totals) -> tuple[Loss, dict[str, Indicator]]:
+    losses = {area.area: area.memo("lost households", partial(Loss.of, area.readings)) for area in totals.areas}
+    return totals.memo("relief act", partial(indicate, totals.prefecture, losses))
+
+
+def applications(totals: Totals) -> dict[str, ReliefActApplication]:
+    """What the prefecture has recorded, by municipality. 3号 and 4号 need judgement, so they are known only so."""
+    rows = totals.own_sections.relief_act or ()
+    return {row.municipality: row for row in rows if row.municipality and (row.applied_at or row.clause)}
 
 
 def _indicator(loss: Loss, population: int, prefecture_reached: bool | None) -> Indicator:

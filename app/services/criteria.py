@@ -1,11 +1,19 @@
 """The reporting criteria of this hub: the national table and its prefecture's additions."""
 
+from app.domain.area_totals import AreaTotals
 from app.domain.criteria import situations
 from app.domain.criteria.assessment import Assessment
+from app.domain.criteria.evidence import READ_BESIDE_THE_RULES, Evidence
+from app.domain.criteria.facts import FLAGS
+from app.domain.criteria.questions import Evaluation, FactEntry, IncidentAssessment, MunicipalityAssessment, Situation
 from app.domain.criteria.rulebook import Rulebook
-from app.domain.incidents import Incident
+from app.domain.criteria.rules import Rule
+from app.domain.incidents import Hazard, Incident, IncidentKind
+from app.domain.sections.facts import Facts
 from app.domain.series import Series
+from app.domain.totals import Totals
 from app.reference.criteria import national_rules
+from app.services import contacts
 from app.services.hub import Hub
 
 
@@ -13,9 +21,83 @@ def _rulebook(hub: Hub) -> Rulebook:
     return Rulebook((*national_rules(), *hub.profile.criteria))
 
 
+def _assess(hub: Hub, incident: Incident, evidence: Evidence) -> Assessment:
+    return hub.resource(_rulebook).assess(evidence, caused_by_disaster=incident.caused_by is not None)
+
+
 def assess_series(hub: Hub, incident: Incident, series: Series) -> Assessment:
+    """One agency's standing on one area: what its receipt says."""
     standing, municipality = series.standing, hub.prefecture.municipalities.get(series.area)
     evidence = situations.of_report(
         incident.kind, incident.hazard, standing.figures, standing.boxes, standing.as_of, municipality
     )
-    return hub.resource(_rulebook).assess(evidence, caused_by_disaster=incident.caused_by is not None)
+    return _assess(hub, incident, evidence)
+
+
+def assess_totals(hub: Hub, totals: Totals) -> Assessment:
+    """The prefecture's sums, with every agency's facts."""
+    return totals.memo("assessment", lambda: _assess(hub, totals.incident, situations.of_totals(totals)))
+
+
+def assess_areas(hub: Hub, totals: Totals) -> dict[str, Assessment]:
+    """By code, each municipality of which anything is known."""
+    relief = situations.meeting_relief_act(totals)
+
+    def assess(area: AreaTotals) -> Assessment:
+        meets = area.area in relief  # 2号 depends on other areas, so it is part of what is remembered
+        return area.memo(
+            f"assessment {meets}",
+            lambda: _assess(hub, totals.incident, situations.of_area(area, meets_relief_act=meets)),
+        )
+
+    return {
+        area.area: assess(area) for area in totals.municipalities if area.series or area.rulings or area.area in relief
+    }
+
+
+def assess_incident(hub: Hub, totals: Totals) -> IncidentAssessment:
+    municipalities = [
+        MunicipalityAssessment(code=code, name=hub.prefecture.municipalities[code].name, **dict(assessment))
+        for code, assessment in assess_areas(hub, totals).items()
+        if assessment.owes_report
+    ]
+    return IncidentAssessment(municipalities=municipalities, **dict(assess_totals(hub, totals)))
+
+
+async def evaluate(hub: Hub, situation: Situation) -> Evaluation:
+    boxes, _ = situation.boxes()
+    if situation.detected_at:
+        boxes.setdefault("overview.detected_at", situation.detected_at.isoformat())
+    municipality = hub.prefecture.municipalities.get(situation.municipality or "")
+    evidence = situations.of_report(situation.kind, situation.hazard, situation.figures, boxes, hub.now(), municipality)
+    assessment = hub.resource(_rulebook).assess(evidence)
+    route = await contacts.current_route(hub, "fdma") if assessment.may_be_direct else []
+    return Evaluation(fdma_contacts=list(route), **dict(assessment))
+
+
+def rules(hub: Hub, kind: IncidentKind | None = None, hazard: Hazard | None = None) -> list[Rule]:
+    return [
+        rule
+        for rule in hub.resource(_rulebook).rules.values()
+        if kind in (None, *rule.kinds) and (not rule.hazards or hazard in (None, *rule.hazards))
+    ]
+
+
+def facts(hub: Hub, kind: IncidentKind | None = None) -> list[FactEntry]:
+    """The facts worth asking a reporter for in this prefecture."""
+    entries = []
+    for name, field in Facts.model_fields.items():
+        using = [rule for rule in rules(hub, kind) if any(each.fact == name for each in rule.conditions)]
+        kinds = {each for rule in using for each in rule.kinds}.union(READ_BESIDE_THE_RULES.get(name, ()))
+        if kinds and kind in (None, *kinds):
+            entries.append(
+                FactEntry(
+                    name=name,
+                    label=field.title or name,
+                    description=field.description,
+                    type="flag" if name in FLAGS else "intensity" if name == "seismic_intensity" else "number",
+                    kinds=[each for each in IncidentKind if each in kinds],
+                    clauses=[rule.clause for rule in using],
+                )
+            )
+    return entries

@@ -29,6 +29,13 @@ _DAMAGE = _HARM | _keys("非住家", "その他", "ライフライン", "火災�
 DERIVED_FLAGS = {"harm_to_people_or_homes": _HARM, "any_damage": _DAMAGE}
 """Facts that nobody states: each is true once one of its figures is above zero."""
 
+READ_BESIDE_THE_RULES = {
+    "harm_expected": tuple(IncidentKind),
+    "beyond_local_capacity": tuple(IncidentKind),
+    "tsunami_damage": (IncidentKind.DISASTER,),
+}
+"""Facts that bear on an assessment of these kinds though no national rule names them."""
+
 _IMPLIED_BY_FIGURES = {
     "landslide": frozenset({"cliff_collapses", "landslides", "debris_flows"}),
     "flooding": frozenset({"homes_flooded_above", "homes_flooded_below"}),
@@ -83,6 +90,8 @@ class Evidence:
         self.facts = dict(facts)
         self._highest_claims = highest_claims
         self._amounts: dict[tuple[str, ...], Span] = {}
+        if hazard is None and self.is_true("seismic_intensity"):
+            hazard = Hazard.EARTHQUAKE
         self.hazards = frozenset({hazard, Hazard.TSUNAMI} if self.may_be("tsunami_damage") else {hazard})
         for name, keys in _IMPLIED_BY_FIGURES.items():
             if any(map(figures.values.get, keys)):

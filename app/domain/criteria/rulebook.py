@@ -84,12 +84,15 @@ def _compile(condition: Condition) -> Test:
     return test
 
 
+def _at_most_maybe(test: Test) -> Test:
+    return lambda evidence, earlier: min(MAYBE, test(evidence, earlier))
+
+
 def _compile_rule(rule: Rule) -> Test:
     when = _compile(rule.when)
     if rule.perhaps is None:
         return when
-    perhaps = _compile(rule.perhaps)
-    return lambda evidence, earlier: when(evidence, earlier) or min(MAYBE, perhaps(evidence, earlier))
+    return _combine([when, _at_most_maybe(_compile(rule.perhaps))], decisive=YES)
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,11 +127,13 @@ class Rulebook:
         return self._answer(_Verdict(tuple(outcomes.items()), _usual_form(evidence), images, caused_by_disaster))
 
     def _select_tests(self, kind: IncidentKind, hazards: frozenset[Hazard | None]) -> list[tuple[str, Test]]:
-        return [
-            (rule.id, _compile_rule(rule))
-            for rule in self.rules.values()
-            if kind in rule.kinds and (not rule.hazards or not hazards.isdisjoint(rule.hazards))
-        ]
+        tests = []
+        for rule in (each for each in self.rules.values() if kind in each.kinds):
+            if not rule.hazards or not hazards.isdisjoint(rule.hazards):
+                tests.append((rule.id, _compile_rule(rule)))
+            elif None in hazards:  # nobody has said what kind of disaster it is, so it may be this kind
+                tests.append((rule.id, _at_most_maybe(_compile_rule(rule))))
+        return tests
 
     def _write_answer(self, verdict: _Verdict) -> Assessment:
         matched = [self.rules[name] for name, outcome in verdict.outcomes if outcome == YES]

@@ -1,8 +1,9 @@
 """Gathers the evidence of one report, one municipality, or the whole prefecture."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import datetime
-from functools import cache
+from functools import cache, partial
+from typing import NamedTuple
 
 from app.domain import relief_act
 from app.domain.agencies import AgencyKind
@@ -35,41 +36,46 @@ def of_report(
 
 def of_totals(totals: Totals) -> Evidence:
     incident = totals.incident
-    facts = _facts_of(incident, totals.series)
-    if _meeting_relief_act(totals):
+    placed = (each for area in totals.areas for each in _stated_on(area))
+    facts = _merged([*placed, *(_stated(incident, series) for series in totals.jurisdictions)])
+    if meeting_relief_act(totals):
         facts["relief_act_met"] = TRUE
-    highest = cache(lambda: _highest_claims(totals.areas, totals.jurisdictions))
-    return Evidence(incident.kind, incident.hazard, totals.readings, facts, highest)
+    return Evidence(incident.kind, incident.hazard, totals.readings, facts, cache(partial(_highest_in_all, totals)))
 
 
-def of_municipalities(totals: Totals) -> dict[str, Evidence]:
-    """For each municipality of which anything is known, from whichever agency."""
-    incident, relief = totals.incident, _meeting_relief_act(totals)
-
-    def of_area(area: AreaTotals) -> Evidence:
-        facts = _facts_of(incident, area.series)
-        if area.area in relief:
-            facts["relief_act_met"] = TRUE
-        return Evidence(incident.kind, incident.hazard, area.readings, facts, cache(lambda: _highest_claims([area])))
-
-    return {
-        area.area: of_area(area) for area in totals.municipalities if area.series or area.rulings or area.area in relief
-    }
+def of_area(area: AreaTotals, *, meets_relief_act: bool) -> Evidence:
+    """From whichever agency: the JMA's intensity counts together with the municipality's own figures."""
+    facts = _merged(_stated_on(area))
+    if meets_relief_act:
+        facts["relief_act_met"] = TRUE
+    return Evidence(area.incident.kind, area.incident.hazard, area.readings, facts, partial(_highest_on, area))
 
 
-def _facts_of(incident: Incident, series: Iterable[Series]) -> Spans:
-    lead_last = sorted(series, key=lambda s: (incident.is_led_by(s.agency), s.standing.as_of, s.agency.id))
-    return merge_facts(read_facts(s.standing.boxes, s.standing.figures, s.standing.as_of) for s in lead_last)
-
-
-def _meeting_relief_act(totals: Totals) -> set[str]:
+def meeting_relief_act(totals: Totals) -> set[str]:
     """By their figures, or because the prefecture has recorded the Act's application."""
     if not totals.incident.is_disaster:
         return set()
-    figures = {area.area: area.readings for area in totals.areas if area.series}
-    _, indicators = relief_act.indicate(totals.prefecture, figures)
-    applied = [row for row in totals.own_sections.relief_act or () if row.applied_at or row.clause]
-    return {code for code, each in indicators.items() if each.met} | {r.municipality for r in applied if r.municipality}
+    _, indicators = relief_act.indicate_totals(totals)
+    return {code for code, each in indicators.items() if each.met} | relief_act.applications(totals).keys()
+
+
+class _Stated(NamedTuple):
+    precedence: tuple[bool, datetime | None, str]
+    facts: Spans
+
+
+def _stated(incident: Incident, series: Series) -> _Stated:
+    standing, agency = series.standing, series.agency
+    facts = read_facts(standing.boxes, standing.figures, standing.as_of)
+    return _Stated((incident.is_led_by(agency), standing.as_of, agency.id), facts)
+
+
+def _stated_on(area: AreaTotals) -> list[_Stated]:
+    return area.memo("stated facts", lambda: [_stated(area.incident, series) for series in area.series])
+
+
+def _merged(stated: Iterable[_Stated]) -> Spans:
+    return merge_facts(each.facts for each in sorted(stated, key=lambda each: each.precedence))
 
 
 def _highest(claims: Iterable[Figures]) -> Figures:
@@ -82,16 +88,24 @@ def _highest(claims: Iterable[Figures]) -> Figures:
     return highest
 
 
-def _highest_claims(areas: Sequence[AreaTotals], jurisdictions: Sequence[Series] = ()) -> Figures:
-    """The figures if the gravest claim on each area were right. What the prefecture has confirmed is not reopened."""
-    total = Figures()
-    for area in areas:
+def _highest_on(area: AreaTotals) -> Figures:
+    """The figures if the gravest claim were right. What the prefecture has confirmed is not reopened."""
+
+    def work() -> Figures:
         rivals = (s.standing.figures for s in area.series if s.agency.kind is not AgencyKind.SCHOOL)
         worst = _highest([area.readings, *rivals])
         for key in area.rulings:
             if area.figures[key].status is Status.CONFIRMED:
                 worst.values[key] = area.value(key)
+        return worst
+
+    return area.memo("highest claims", work)
+
+
+def _highest_in_all(totals: Totals) -> Figures:
+    total = Figures()
+    for worst in map(_highest_on, totals.areas):
         total.marks |= worst.marks
         for key, value in worst.values.items():
             total.values[key] = (total.values.get(key) or 0) + (value or 0)
-    return _highest([total, *(series.standing.figures for series in jurisdictions)])
+    return _highest([total, *(series.standing.figures for series in totals.jurisdictions)])
