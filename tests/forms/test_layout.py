@@ -118,6 +118,13 @@ def test_rare_characters_are_drawn_and_not_replaced_by_the_missing_glyph():
     assert b"<0000> <" not in font["/ToUnicode"].get_data().split(b"endcodespacerange")[1]
 
 
+def test_characters_that_the_font_lacks_stop_nothing_and_stay_in_the_other_outputs():
+    text = "🚒 مرحبا \u202e葛\U000e0100 か\u3099 \U0002a6d6 終"
+    doc = document(field("場所", text, key="place"))
+    assert "終" in pdf_pages(doc)[0]
+    assert text in render_text(doc) and named(workbook(doc), "place").value == text
+
+
 def test_text_too_long_for_its_box_is_whole_on_an_annex():
     doc = document(stack(field("災害の概況", LONG_TEXT, key="overview", grow=1), field("その他", "なし")))
     form, *annex = pdf_pages(doc)

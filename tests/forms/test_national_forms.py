@@ -310,3 +310,21 @@ def test_every_declared_form_prints_from_each_of_its_sources(form):
     for source in form.sources:
         assert arrange(document(sources[source], form.id))[0].cells
     assert render(sources[form.sources[0]], form.id, "xlsx").startswith(b"PK")
+
+
+def lengthened(value, path=""):
+    """The same report with each typed text as long as a line may be, and ending in its own path."""
+    if isinstance(value, dict):
+        return {key: lengthened(each, f"{path}{key}") for key, each in value.items()}
+    wordy = isinstance(value, str) and not value.isascii() and not re.match("未確認|多数|約|おそれ", value)
+    return (value * 450)[:450] + f"［{path}］" if wordy else value
+
+
+@pytest.mark.parametrize(("kind", "form"), NATIONAL)
+def test_no_box_of_any_form_cuts_a_long_text(kind, form):
+    body = lengthened(REPORTS[kind])
+    heading = HEADING.model_copy(update={"reporter": "報" * 480 + "［who］", "remarks": "由" * 1900 + "［why］"})
+    data = of_report(kind, body, personal=form == "1", heading=heading, name="災" * 190 + "［name］")
+    endings = [*re.findall("［.*?］", json.dumps(body, ensure_ascii=False)), "［who］", "［why］", "［name］"]
+    printed = "".join(line for sheet in arrange(document(data, form)) for _, fit in sheet.cells for line in fit.lines)
+    assert [ending for ending in endings if ending not in printed] == []

@@ -42,8 +42,8 @@ def _times(fill: Filler, label: str) -> Node:
     return _pair({label: occurred_at, "（覚知日時）": fill.box("overview.detected_at")})
 
 
-def _name(fill: Filler) -> Box:
-    return Box(fill.data.incident_name, name="名称", size=11, bold=True, height=12)
+def _name(fill: Filler, height: float = 12) -> Box:
+    return Box(fill.data.incident_name, name="名称", size=11, bold=True, height=height)
 
 
 def _dead(fill: Filler) -> list[Node]:
@@ -246,7 +246,7 @@ def _accident(fill: Filler) -> list[Page]:
     category = group(
         "事故名", fill.choice("accident.category", AccidentCategory, one_per_line=True, size=8), label_width=14
     )
-    return _page(fill, ACCIDENT_TITLE, [Box(fill.data.incident_name, name="名称", text_only=True), category], rows)
+    return _page(fill, ACCIDENT_TITLE, [_name(fill, height=6), category], rows)
 
 
 def _rescue(fill: Filler) -> list[Page]:

@@ -107,9 +107,11 @@ class _Flow:
         if least + reserved <= room:
             room -= reserved
         wanted = self.grid.height(node, self.width, filled=True)
+        later = sum(growth(block) for block in following if isinstance(block, Node))
         if weight := growth(node):
-            later = sum(growth(block) for block in following if isinstance(block, Node))
             wanted += max(0, room - wanted) * weight / (weight + later)
+        elif later:  # a long text in the head must not take all the room from the form's own text boxes
+            wanted = min(wanted, (least + room) / 2)
         height = max(least, min(wanted, room))
         self._add(self.grid.place(node, Area(MARGIN_X, self.y, self.width, height)))
         self.y += height

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import typst
 
 _FONT_PACKAGES = ("noto_cjk_sans_jp_regular", "noto_cjk_sans_jp_bold")
+_DOCUMENTS_REMEMBERED = 10
 _UPRIGHT = str.maketrans("ー（）()、。", "︱︵︶︵︶︑︒")
 
 
@@ -30,7 +31,11 @@ def render_pdf(document: Document) -> bytes:
     # The template is fixed and everything else reaches it as JSON, so no text is ever read as markup.
     drawing = json.dumps({"title": title, "pages": pages}, ensure_ascii=False)
     template = files(__package__).joinpath("sheet.typ").read_bytes()
-    return typst.compile(template, font_paths=_fonts(), sys_inputs={"drawing": drawing}, format="pdf", pdf_tags=False)
+    pdf = typst.compile(template, font_paths=_fonts(), sys_inputs={"drawing": drawing}, format="pdf", pdf_tags=False)
+    # Typst remembers its last ten documents, 20 MB each for a large prefecture. Empty ones push this one out.
+    for _ in range(_DOCUMENTS_REMEMBERED + 1):
+        typst.compile(b"", font_paths=_fonts(), format="pdf", pdf_tags=False)
+    return pdf
 
 
 @cache
