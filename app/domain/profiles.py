@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from app.domain.contacts import Contact
-from app.domain.criteria.rules import Rule
+from app.domain.criteria.rules import OwnRule
 from app.domain.deadlines import Deadline
 from app.domain.models import Model
 from app.domain.places import MunicipalityCode
@@ -34,7 +34,7 @@ class Profile(Model):
 
     name: str = Field(title="識別名", description="同梱の設定の名前。独自のファイルなら、その extends の名前か custom")
     title: Name = Field(title="名称")
-    criteria: tuple[Rule, ...] = Field(default=(), title="都道府県独自の報告基準")
+    criteria: tuple[OwnRule, ...] = Field(default=(), title="都道府県独自の報告基準")
     deadlines: tuple[Deadline, ...] = Field(default=(), title="報告の期限")
     silent_after_hours: int = Field(default=24, ge=1, le=1_000, strict=True, title="連絡なしとみなすまでの時間")
     contacts: tuple[Contact, ...] = Field(default=(), title="連絡先の初期値")

@@ -13,9 +13,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from app.domain.criteria.rulebook import Rulebook
 from app.domain.places import Prefecture, validating_for
 from app.domain.problems import FieldError, Invalid, explain
 from app.domain.profiles import Profile, TsunamiArea
+from app.reference.criteria import national_rules
 from app.reference.tsunami_areas import find_tsunami_area, tsunami_areas_of
 
 NATIONAL = "national"
@@ -35,6 +37,10 @@ def load_profile(prefecture: Prefecture, choice: str | None = None, tsunami_area
             profile = Profile.model_validate(table)
     except ValidationError as error:
         raise _refusal(choice, *((_entry(table, each["loc"]), explain(each)) for each in error.errors())) from None
+    try:
+        Rulebook((*national_rules(), *profile.criteria))
+    except ValueError as error:
+        raise _refusal(choice, ("criteria", str(error))) from None
     return profile.model_copy(update={"tsunami_areas": _coast(profile, prefecture, choice, tsunami_areas)})
 
 
