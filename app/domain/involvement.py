@@ -11,7 +11,7 @@ from app.domain.criteria.assessment import Assessment, Duty, Match
 from app.domain.jma import strength
 from app.domain.reports import Sections
 from app.domain.sections.base import UNCONFIRMED
-from app.domain.sections.disaster import HeadquartersKind
+from app.domain.sections.disaster import Headquarters, HeadquartersKind
 from app.domain.sections.facts import SeismicIntensity
 from app.domain.series import Series, Standing
 from app.domain.totals import Totals
@@ -111,17 +111,27 @@ def impacts(totals: Totals) -> dict[str, Impact]:
     return {area.area: impact(area) for area in totals.municipalities}
 
 
-def headquarters_closed_at(sections: Sections) -> datetime | None:
+def headquarters_of(standing: Standing) -> list[Headquarters]:
+    """Only this section is typed, since every review asks it of every municipality."""
+    boxes = {path: value for path, value in standing.boxes.items() if path.startswith("headquarters[")}
+    return Sections.of(boxes).headquarters or [] if boxes else []
+
+
+def closed_at(headquarters: Sequence[Headquarters]) -> datetime | None:
     """When an agency's 災害対策本部 was closed. None while one stands, or if it never had one."""
-    closings = [each.closed_at for each in sections.headquarters or () if each.kind is HeadquartersKind.DISASTER]
+    closings = [each.closed_at for each in headquarters if each.kind is HeadquartersKind.DISASTER]
     moments = [each for each in closings if isinstance(each, datetime)]
     return max(moments) if moments and len(moments) == len(closings) else None
 
 
-def stood_down_report(standing: Standing) -> str | None:
+def headquarters_closed_at(sections: Sections) -> datetime | None:
+    return closed_at(sections.headquarters or ())
+
+
+def stood_down_report(standing: Standing, headquarters: Sequence[Headquarters]) -> str | None:
     """The report with which an agency lifted the last of its headquarters and alerts, if it has."""
     origins = []
-    for each in standing.sections.headquarters or ():
+    for each in headquarters:
         origin = standing.origin_of(f"headquarters[{each.ref}].closed_at")
         if origin is None or not isinstance(each.closed_at, datetime):
             return None

@@ -179,7 +179,9 @@ def picture_for(telegram: Telegram, prefecture: Prefecture, coast: Sequence[Tsun
             warnings.append(_unknown_code(each, prefecture))
         by_name[name].append(each)
     if missing := [name for name, each in by_name.items() if any(o.stations_missing for o in each)]:
-        detail = f"震度5弱以上と考えられるのに未入電の観測点があります。被害が大きいおそれがあります: {'、'.join(missing)}"
+        detail = (
+            f"震度5弱以上と考えられるのに未入電の観測点があります。被害が大きいおそれがあります: {'、'.join(missing)}"
+        )
         warnings.append(Notice(code="intensity_missing", detail=detail))
     return LocalPicture(
         *_hazard_and_name(telegram, ours),

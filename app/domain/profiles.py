@@ -12,6 +12,7 @@ from app.domain.models import Model
 from app.domain.places import MunicipalityCode
 from app.domain.problems import field_errors
 from app.domain.routing import Routing
+from app.domain.sections.facts import SeismicIntensity
 from app.domain.text import Name
 
 
@@ -39,6 +40,7 @@ class Profile(Model):
     silent_after_hours: int = Field(default=24, ge=1, le=1_000, strict=True, title="連絡なしとみなすまでの時間")
     contacts: tuple[Contact, ...] = Field(default=(), title="連絡先の初期値")
     tsunami_areas: tuple[TsunamiArea, ...] = Field(default=(), title="津波予報区")
+    office_check_from: SeismicIntensity | None = Field(default=None, title="庁舎の点検を求める震度")
     routing: Routing = Field(default=Routing(), title="部局別の報告経路")
 
     @model_validator(mode="after")
