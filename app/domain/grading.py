@@ -1,14 +1,14 @@
 """被害程度の認定基準: what each word on the forms means, and how badly a house is damaged."""
 
-from decimal import Decimal
-from typing import Annotated, NamedTuple, Self
+import unicodedata
+from typing import Annotated, Any, NamedTuple, Self
 
-from pydantic import AfterValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from app.domain.figures import CATALOGUE
 from app.domain.models import Choice, Model, View
 from app.domain.problems import field_errors
-from app.domain.sections.base import Amount, YesNo, box
+from app.domain.sections.base import YesNo, box
 
 
 class Definition(View):
@@ -35,13 +35,13 @@ class Flooding(Choice):
     BELOW_FLOOR = "below_floor", "床下浸水", "床下"
 
 
-def _at_most_whole(percent: Decimal) -> Decimal:
-    if percent > 100:
-        raise ValueError("100以下にしてください")
-    return percent
+def _read_percent(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("数値で指定してください")
+    return unicodedata.normalize("NFKC", value).strip().removesuffix("%").strip() if isinstance(value, str) else value
 
 
-Percent = Annotated[Amount, AfterValidator(_at_most_whole), Field(json_schema_extra={"maximum": 100})]
+Percent = Annotated[float, Field(ge=0, le=100), BeforeValidator(_read_percent)]
 
 
 class House(Model):
@@ -75,9 +75,9 @@ def grade_house(house: House) -> Grade:
     area, loss = house.floor_area_percent or 0, house.economic_loss_percent or 0
     for band in _BANDS:
         if area >= band.floor_area_from:
-            return _grade(band.figure, f"損壊した床面積の割合 {area}% が {band.floor_area_from}% 以上です")
+            return _grade(band.figure, f"損壊した床面積の割合 {area:g}% が {band.floor_area_from}% 以上です")
         if loss >= band.economic_loss_from:
-            return _grade(band.figure, f"損害割合 {loss}% が {band.economic_loss_from}% 以上です")
+            return _grade(band.figure, f"損害割合 {loss:g}% が {band.economic_loss_from}% 以上です")
     if house.flooding is Flooding.ABOVE_FLOOR:
         return _grade("homes_flooded_above", "半壊に至らず、床より上に浸水しています")
     if (area or loss) and not house.trivial:

@@ -49,6 +49,18 @@ async def test_harm_in_a_disaster_of_unstated_kind_may_meet_any_kinds_criterion(
     assert (ids(shaken["matched"]), shaken["possible"]) == ({"earthquake-harm"}, [])
 
 
+async def test_measures_may_be_typed_with_their_unit_and_as_estimates(site):
+    facts = {"fire_floor": "１１階", "people_evacuated": "有", "spread_buildings": "概ね10棟"}
+    fire = await evaluate(site, kind="fire", facts=facts)
+    assert ids(fire["matched"]) == {"building-high-or-underground", "building-spread"}
+    facts = {"tank_capacity_kl": "1,000 kL", "affected_area_m2": "500㎡程度", "hazmat_facility": True}
+    tank = await evaluate(site, kind="specified_accident", accident={"type": "火災"}, facts=facts)
+    assert ids(tank["matched"]) == {"hazmat-tank", "direct-hazmat-area"}
+    wrong_unit = {"kind": "rescue", "facts": {"rescue_minutes": "5時間", "tank_capacity_kl": "500L"}}
+    refusal = await site.viewer.post("/v1/criteria/evaluate", json=wrong_unit)
+    assert pointers(refusal) == {"/facts/rescue_minutes", "/facts/tank_capacity_kl"}
+
+
 async def test_evaluation_names_every_bad_field(site):
     body = {"kind": "fire", "facts": {"trian": True, "tanker": "たぶん", "fire_floor": -1}, "figures": {"deaths": 1.5}}
     refusal = await site.viewer.post("/v1/criteria/evaluate", json=body)
@@ -243,7 +255,8 @@ async def test_house_is_graded_on_each_side_of_every_share(site):
     grades = ["homes_destroyed", *["homes_major_half"] * 2, *["homes_half"] * 2, "homes_partial", None]
     assert [await grade(floor_area_percent=p) for p in (70, 69.9, 50, 49.9, 20, 19.9, 0)] == grades
     assert [await grade(economic_loss_percent=p) for p in (50, 49.9, 40, 39.9, 20, 19.9, 0)] == grades
-    assert await grade(floor_area_percent=10, economic_loss_percent="５０") == "homes_destroyed"
+    assert await grade(floor_area_percent=10, economic_loss_percent="５０％") == "homes_destroyed"
+    assert await grade(floor_area_percent=100 / 3) == "homes_half"
     assert await grade(floor_area_percent=1, trivial=True) is None
     assert await grade(economic_loss_percent=19, flooding="床上") == "homes_flooded_above"
     assert await grade(economic_loss_percent=20, flooding="床上") == "homes_half"

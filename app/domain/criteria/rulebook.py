@@ -173,6 +173,8 @@ def _advise(assessment: Assessment, caused_by_disaster: bool) -> Iterable[str]:
     elif assessment.direct_report:
         yield "直接即報基準に該当します。第1報は都道府県に加えて消防庁へも直接報告してください。"
     elif assessment.may_be_direct:
+        if assessment.report_to_fdma:
+            yield "即報基準に該当します。"
         yield "直接即報基準に該当するおそれがあります。おそれがある間は、都道府県に加えて消防庁へも第1報を報告してください。"
     elif assessment.report_to_fdma:
         yield "即報基準に該当します。都道府県へ報告してください。消防庁へは都道府県が報告します。"

@@ -1,5 +1,6 @@
 """Facts that the reporting criteria turn on."""
 
+import re
 from typing import Annotated, Any, Final, Literal
 
 from pydantic import BeforeValidator, ConfigDict, TypeAdapter, ValidationError
@@ -24,6 +25,24 @@ def _read_flag(value: Any) -> object:
 
 Flag = Annotated[bool | Literal["possible", "unconfirmed"] | None, BeforeValidator(_read_flag)]
 """Yes, no, おそれ or 未確認."""
+
+
+def _typed_in(unit: str) -> BeforeValidator:
+    """These measures are estimates by nature, so 約 and 程度 are let through, as is the unit (a pattern)."""
+    typed = re.compile(rf"(?:約|およそ|概ね)?([\d,.]+)(?:{unit})?(?:程度)?", re.IGNORECASE)
+
+    def bare_number(value: Any) -> Any:
+        match = typed.fullmatch(fold(value)) if isinstance(value, str) and not re.search(r"\d\s+\d", value) else None
+        return match[1] if match else value
+
+    return BeforeValidator(bare_number)
+
+
+Floor = Annotated[Count, _typed_in("階|F")]
+Buildings = Annotated[Count, _typed_in("棟")]
+Minutes = Annotated[Count, _typed_in("分")]
+Kilolitres = Annotated[Amount, _typed_in("kl|キロリットル")]
+SquareMetres = Annotated[Amount, _typed_in("m2|平方メートル")]
 
 
 class SeismicIntensity(Choice):
@@ -71,13 +90,13 @@ class Facts(Section):
     # Fires
     designated_use_building: Flag = box("特定防火対象物")
     hotel_hospital_cinema_or_store: Flag = box("ホテル、病院、映画館、百貨店")
-    fire_floor: Box[Count] = box("出火した階", "地上の階数。地階は 0")
+    fire_floor: Box[Floor] = box("出火した階", "地上の階数。地階は 0")
     underground_mall: Flag = box("地下街・準地下街")
     embassy: Flag = box("大使館・領事館")
     important_cultural_property: Flag = box("国指定重要文化財")
     code_violating_building: Flag = box("特定違反対象物")
-    spread_buildings: Box[Count] = box("延焼した他の建築物（棟）", "省略すると焼損棟数から火元の1棟を引いた数")
-    spread_buildings_expected: Box[Count] = box("延焼する見込みの建築物（棟）")
+    spread_buildings: Box[Buildings] = box("延焼した他の建築物（棟）", "省略すると焼損棟数から火元の1棟を引いた数")
+    spread_buildings_expected: Box[Buildings] = box("延焼する見込みの建築物（棟）")
     aerial_firefighting: Flag = box("林野火災で空中消火を要請・実施")
     forest_fire_threatens_homes: Flag = box("林野火災が住宅等へ延焼するおそれ")
     tanker: Flag = box("タンカーの火災")
@@ -91,8 +110,8 @@ class Facts(Section):
     emergency_measures_needed: Flag = box("漏えいに応急措置が必要")
     deaths_by_traffic_only: Flag = box("死者はすべて交通事故によるもの")
     blast_damaged_surroundings: Flag = box("爆発で周辺の建物等に被害")
-    tank_capacity_kl: Box[Amount] = box("事故のあったタンクの容量（キロリットル）")
-    affected_area_m2: Box[Amount] = box("影響を受けた区域（平方メートル）")
+    tank_capacity_kl: Box[Kilolitres] = box("事故のあったタンクの容量（キロリットル）")
+    affected_area_m2: Box[SquareMetres] = box("影響を受けた区域（平方メートル）")
     spill_into_sea_or_river: Flag = box("海上・河川への危険物等の流出")
     spill_recovery_needed: Flag = box("流出の防除・回収等が必要")
     tank_lorry: Flag = box("タンクローリーの事故")
@@ -109,7 +128,7 @@ class Facts(Section):
     attack_suspected: Flag = box("爆発・異臭等が武力攻撃事態等や緊急対処事態に発展する可能性")
 
     # Rescues
-    rescue_minutes: Box[Count] = box("覚知から救助完了まで（分）", "省略すると覚知日時と救助完了日時から求めます")
+    rescue_minutes: Box[Minutes] = box("覚知から救助完了まで（分）", "省略すると覚知日時と救助完了日時から求めます")
     apparatus_serious_accident: Flag = box("消防防災ヘリコプター、消防用自動車等の重大事故")
     train_aircraft_or_ship_accident: Flag = box("列車、航空機、船舶の衝突・転覆等")
     bus_fall: Flag = box("バスの転落等")
