@@ -69,7 +69,8 @@ def _word(text: str) -> Certainty | None:
 
 
 def _parse_text(raw: str, figure: Figure) -> Reading:
-    if len(raw) > 60 or _SPLIT_DIGITS.search(unicodedata.normalize("NFKC", raw)):
+    # Folding would turn "1 2" into 12, and a footnote mark such as "3①" into 31.
+    if len(raw) > 60 or _SPLIT_DIGITS.search(raw) or any(unicodedata.category(each) == "No" for each in raw):
         raise ValueError(_HOW_TO_WRITE)
     text = fold(raw)
     if (word := _word(text)) in (Certainty.UNCONFIRMED, Certainty.MANY):

@@ -55,7 +55,9 @@ def test_one_person_is_recognised_however_written(other, reason):
     assert any(reason in words for words in match.reasons), match.reasons
 
 
-@pytest.mark.parametrize("spellings", ["渡辺 渡邊 渡邉", "斉藤 斎藤 齋藤 齊藤", "山崎 山﨑 山嵜", "𠮷澤 吉沢", "佐々木 佐佐木"])
+@pytest.mark.parametrize(
+    "spellings", ["渡辺 渡邊 渡邉", "斉藤 斎藤 齋藤 齊藤", "山崎 山﨑 山嵜", "𠮷澤 吉沢", "佐々木 佐佐木"]
+)
 def test_variant_kanji_are_one_name(spellings):
     records = [{"name": f"{family} 花子"} for family in spellings.split()]
     assert len(suggested(*records)) == len(records) * (len(records) - 1) // 2
@@ -122,7 +124,14 @@ def test_two_bodies_of_one_description_in_one_list_are_two_people():
 
 def test_in_a_crowd_a_body_needs_more_than_sex_and_age_but_leads_remain():
     crowd = [
-        {"agency": "city", "category": "missing", "name": f"森 {given}", "sex": "male", "age": 75, "home": f"八代市{given}町12"}
+        {
+            "agency": "city",
+            "category": "missing",
+            "name": f"森 {given}",
+            "sex": "male",
+            "age": 75,
+            "home": f"八代市{given}町12",
+        }
         for given in "実 茂 清 勇 進 博 弘 正".split()
     ]
     body = {"sex": "male", "age": "70代"}
@@ -153,6 +162,7 @@ def test_on_held_out_synthetic_people_recall_is_98_and_precision_95_percent():
 def test_comparisons_grow_linearly_even_when_every_record_is_alike():
     alike = {"agency": "a", "category": "dead"} | ICHIRO
     pairs = [
-        len(candidate_pairs([read_traits(alike | {"id": str(n)}, DAY, ()) for n in range(size)])) for size in (200, 2_000)
+        len(candidate_pairs([read_traits(alike | {"id": str(n)}, DAY, ()) for n in range(size)]))
+        for size in (200, 2_000)
     ]
     assert pairs[1] < 11 * pairs[0]

@@ -7,13 +7,15 @@ from urllib.parse import unquote_to_bytes
 from uuid import UUID
 
 from fastapi import APIRouter, params
+from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 from starlette.requests import Request
 from starlette.responses import Response
 
 from app.domain.agencies import Role
 from app.domain.places import validating_for
-from app.domain.problems import Forbidden, Invalid, Unauthorized
+from app.domain.problems import FieldError, Forbidden, Invalid, Unauthorized, json_pointer, printable
+from app.domain.text import nearest, unknown_name
 from app.routers.base.bodies import DEFAULT_LIMIT, parse_json, read_body
 from app.routers.base.calls import Allow, Call
 from app.routers.base.fairness import allowances
@@ -49,9 +51,22 @@ def _bearer(call: Call) -> str:
     return secret.strip()
 
 
-def _refuse_nul_in_url(call: Call) -> None:
-    if "\x00" in call.scope["path"] or b"\x00" in unquote_to_bytes(call.scope["query_string"]):
+def _query_names(dependant: Dependant) -> set[str]:
+    own = {field.alias for field in dependant.query_params}
+    return own.union(*map(_query_names, dependant.dependencies))
+
+
+def _check_url(call: Call, known: set[str]) -> None:
+    """A mistyped `dry_run` or `as_of` must not pass as if it had been left out."""
+    query = call.scope["query_string"]
+    if "\x00" in call.scope["path"] or b"\x00" in unquote_to_bytes(query):
         raise Invalid.field("invalid_request", "", "URL に NUL が含まれています")
+    if query and (unknown := sorted(call.query_params.keys() - known - {"_"})):  # `_` is the usual cache buster
+        errors = [
+            FieldError(json_pointer(("query", printable(name))), unknown_name("パラメータ", nearest(name, known)))
+            for name in unknown[:20]
+        ]
+        raise Invalid("invalid_request", "URL に不明なパラメータがあります", errors)
 
 
 def _without_boundary(call: Call, body: bytes) -> bytes:
@@ -86,10 +101,12 @@ class HubRoute(APIRoute):
         handler = super().get_route_handler()
         roles = allowed_roles(self.endpoint)
         limit = _LIMITS.get(self.endpoint, DEFAULT_LIMIT)
+        query_names = _query_names(self.dependant)
         takes_json = self.body_field is not None and not isinstance(self.body_field.field_info, params.Form)
 
         async def run(call: Call) -> Response:
-            _refuse_nul_in_url(call)
+            if self.include_in_schema:
+                _check_url(call, query_names)
             if call.method in ("POST", "PUT", "PATCH"):
                 body = await read_body(call, limit)
                 call.keep_body(body or (b"{}" if takes_json else b""))
