@@ -74,7 +74,8 @@ def _shared_schemas() -> dict[str, Any]:
     }
     typed = {"type": "string", "examples": ["unconfirmed", "many", "未確認", "多数", "1,234", "約30", "不明（２名）"]}
     problem = ProblemDocument.model_json_schema(mode="serialization", ref_template="#/components/schemas/{model}")
-    return problem.pop("$defs") | {
+    nested: dict[str, Any] = problem.pop("$defs")
+    return nested | {
         "ProblemDocument": problem,
         "Reading": {
             "title": "1つの数",

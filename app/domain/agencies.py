@@ -61,6 +61,10 @@ class Actor:
     def is_prefecture(self) -> bool:
         return self.role in PREFECTURE_ROLES
 
+    def speaks_for(self, agency_id: str) -> bool:
+        """Whether it may change that agency's records and read their personal details."""
+        return self.is_prefecture or self.agency.id == agency_id
+
 
 AgencyId = Annotated[
     str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$", title="機関 ID", description="半角の英数字と . _ -")

@@ -63,7 +63,7 @@ def _figures(area: AreaTotals) -> Any:
     return area.memo("json", lambda: orjson.Fragment(orjson.dumps(area.figures, default=_plain)))
 
 
-def _encode(now: Totals) -> bytes:
+def encode_totals(now: Totals) -> bytes:
     answer = TotalsAnswer(
         now.incident,
         [each.id for each in now.joined],
@@ -94,7 +94,7 @@ async def get_totals(
 ) -> Response:
     """誰も数を報告していない項目は null で、0 とは区別されます。各値の `source` が根拠の報告か確定を示します。"""
     now = await totals.at(call.hub, incident_id, as_of, known_at)
-    body = now.memo("json", lambda: _encode(now))
+    body = now.memo("json", lambda: encode_totals(now))
     # Totals at a past time have no version, and a late report can still change them.
     tag = f'"{hashlib.sha256(body).hexdigest()[:24]}"' if as_of or known_at else f'"{now.incident.id}-{now.version}"'
     headers = {"ETag": tag, "Cache-Control": "private, no-cache"}

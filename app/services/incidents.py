@@ -112,7 +112,7 @@ def check_lead_agency(actor: Actor, columns: dict[str, Any]) -> None:
 async def change(hub: Hub, actor: Actor, incident_id: UUID, wanted: IncidentChange) -> Incident:
     async with hub.db.transaction():
         incident = await get(hub, incident_id, lock=True)
-        if not actor.is_prefecture and actor.agency.id != incident.opened_by:
+        if not actor.speaks_for(incident.opened_by):
             raise Forbidden("not_your_incident", "事案を変更できるのは、作成した機関と都道府県の担当者です")
         columns = await checked_columns(hub, wanted, incident.kind, incident.drill)
         check_lead_agency(actor, columns)

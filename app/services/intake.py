@@ -49,7 +49,7 @@ async def _original(hub: Hub, report: ReportIn, actor: Actor, incident_id: UUID)
     async with hub.db.session() as session:
         row = await session.get(ReportRow, report.corrects)
         family = await incidents.family_ids(hub, incident_id)
-    if row is None or row.incident_id not in family or not (actor.is_prefecture or row.agency_id == actor.agency.id):
+    if row is None or row.incident_id not in family or not actor.speaks_for(row.agency_id):
         raise Invalid.field("unknown_report", "/corrects", "この事案に、その ID の自機関の報告はありません")
     return row
 

@@ -1,12 +1,17 @@
-"""Reading reports back, and withdrawing them. An agency sees its own; the prefecture sees all."""
+"""Reading reports back, and withdrawing them.
+
+An agency sees its own and the prefecture sees all. A regional office also sees those on its municipalities,
+without their personal boxes.
+"""
 
 from collections.abc import Sequence
 from typing import Literal
 from uuid import UUID
 
 from sqlmodel import col, select
+from sqlmodel.sql.expression import SelectOfScalar
 
-from app.domain.agencies import Actor
+from app.domain.agencies import Actor, AgencyKind
 from app.domain.areas import municipality_code, unassigned_label
 from app.domain.journal import Audience
 from app.domain.paging import Page, PageRequest
@@ -21,19 +26,28 @@ from app.store.paging import paginate
 from app.store.tables.reports import PersonalBoxesRow, ReportRow, WithdrawalRow
 
 
-async def visible_row(hub: Hub, actor: Actor, incident_id: UUID, report_id: UUID) -> ReportRow:
+async def _visible(hub: Hub, actor: Actor, incident_id: UUID) -> SelectOfScalar[ReportRow]:
+    query = select(ReportRow).where(col(ReportRow.incident_id).in_(await incidents.family_ids(hub, incident_id)))
+    if actor.is_prefecture:
+        return query
+    overseen = actor.agency.municipalities if actor.agency.kind is AgencyKind.REGIONAL_OFFICE else ()
+    return query.where((ReportRow.agency_id == actor.agency.id) | col(ReportRow.area).in_(overseen))
+
+
+async def visible_row(hub: Hub, actor: Actor, incident_id: UUID, report_id: UUID, *, own: bool = False) -> ReportRow:
+    """With `own`, only a report that the actor may also change."""
     async with hub.db.session() as session:
-        family = await incidents.family_ids(hub, incident_id)
-        row = await session.get(ReportRow, report_id)
-    if row is None or row.incident_id not in family or not (actor.is_prefecture or row.agency_id == actor.agency.id):
+        row = (await session.exec((await _visible(hub, actor, incident_id)).where(ReportRow.id == report_id))).first()
+    if row is None or (own and not actor.speaks_for(row.agency_id)):
         raise NotFound("report_not_found", "その報告はないか、他の機関のものです")
     return row
 
 
 async def personal_boxes(hub: Hub, actor: Actor, rows: Sequence[ReportRow]) -> dict[UUID, Boxes]:
-    """The personal boxes of reports that the actor may see. Each read is audited."""
+    """The personal boxes of those reports whose personal boxes the actor may read. Each read is audited."""
     async with hub.db.session() as session:
-        query = select(PersonalBoxesRow).where(col(PersonalBoxesRow.report_id).in_([row.id for row in rows]))
+        allowed = [row.id for row in rows if actor.speaks_for(row.agency_id)]
+        query = select(PersonalBoxesRow).where(col(PersonalBoxesRow.report_id).in_(allowed))
         found = list(await session.exec(query))
         for each in found:
             incident = await incidents.get(hub, each.incident_id)
@@ -88,9 +102,7 @@ async def listing(
     hub: Hub, actor: Actor, incident_id: UUID, page: PageRequest, *, agency: str | None = None, area: str | None = None
 ) -> Page[StoredReport]:
     async with hub.db.session() as session:
-        query = select(ReportRow).where(col(ReportRow.incident_id).in_(await incidents.family_ids(hub, incident_id)))
-        if not actor.is_prefecture:
-            query = query.where(ReportRow.agency_id == actor.agency.id)
+        query = await _visible(hub, actor, incident_id)
         if agency:
             query = query.where(ReportRow.agency_id == agency)
         if area:
@@ -104,7 +116,7 @@ async def withdraw(
 ) -> tuple[StoredReport, bool]:
     """The report, and whether this call withdrew it."""
     async with hub.db.transaction() as session:
-        row = await visible_row(hub, actor, incident_id, report_id)
+        row = await visible_row(hub, actor, incident_id, report_id, own=True)
         root = await incidents.root(hub, row.incident_id, lock=True)
         (report,) = await _views(hub, [row], {})
         if report.status == "withdrawn":
