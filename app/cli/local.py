@@ -74,5 +74,13 @@ def database(settings: "Settings", *, share: bool, create: bool = False) -> Iter
         _fail_with(problem)
     except DBAPIError as error:
         fail(f"the database refused: {error.orig}")
-    except (BackupError, EmbeddedError, NewerSchema, WrongPrefecture, OSError, asyncpg.PostgresError) as error:
+    except (
+        BackupError,
+        EmbeddedError,
+        NewerSchema,
+        WrongPrefecture,
+        OSError,
+        ValueError,
+        asyncpg.PostgresError,
+    ) as error:
         fail(str(error))

@@ -131,7 +131,7 @@ def explain(error: Any) -> str:
     template = _MESSAGES.get(error["type"])
     if template is None:
         return _MESSAGES_BY_TYPE.get(error["type"].partition("_")[0], "値を読み取れません")
-    return template.format(**error.get("ctx", {}))
+    return template.format(**error.get("ctx", {})).replace("' or '", "', '")
 
 
 def explained(error: ValidationError) -> list[FieldError]:

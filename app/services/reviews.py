@@ -30,11 +30,16 @@ async def _waiting(hub: Hub) -> list[UUID]:
         return [row[0] for row in await connection.fetch("SELECT DISTINCT incident_id FROM review_jobs")]
 
 
+async def hold(hub: Hub, incident_id: UUID, *, wait: bool = True) -> bool:
+    """Keep other reviews of this incident out until the transaction under way ends."""
+    return await hub.db.lock(f"review {incident_id}", wait=wait)
+
+
 async def _review(hub: Hub, incident_id: UUID, *, wait: bool) -> bool:
     """False if some part failed, in which case the job is stored again."""
     succeeded = True
     async with hub.db.transaction():
-        if not await hub.db.lock(f"review {incident_id}", wait=wait):
+        if not await hold(hub, incident_id, wait=wait):
             return True
         async with hub.db.connection() as connection:
             if await connection.execute("DELETE FROM review_jobs WHERE incident_id = $1", incident_id) == "DELETE 0":

@@ -9,6 +9,7 @@ from collections import OrderedDict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Any
 from uuid import UUID
 
 from sqlmodel import col, or_, select
@@ -177,10 +178,8 @@ async def at(hub: Hub, incident_id: UUID, as_of: datetime | None = None, known_a
     return _total_up(hub, context, await agencies.all_agencies(hub), standings)
 
 
-async def mark_reported(hub: Hub, totals: Totals, number: int) -> None:
-    """Call it in the transaction that issues bulletin `number`: changes are marked against these totals from now on."""
+async def mark_reported(hub: Hub, incident_id: UUID, snapshot: Mapping[str, Any], number: int) -> None:
+    """Call it in the transaction that issues bulletin `number`: changes are marked against its values from now on."""
     async with hub.db.session() as session:
-        await incidents.touch(hub, totals.incident.id, last_bulletin=number)
-        session.add(
-            BaselineRow(incident_id=totals.incident.id, number=number, at=hub.now(), figures=dict(totals.snapshot))
-        )
+        await incidents.touch(hub, incident_id, last_bulletin=number)
+        session.add(BaselineRow(incident_id=incident_id, number=number, at=hub.now(), figures=dict(snapshot)))

@@ -5,6 +5,8 @@ boxes, `overview.place` or `headquarters[災害対策本部].closed_at`, which s
 a box left out keeps its value, and null takes it back.
 """
 
+import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -23,16 +25,22 @@ from pydantic import (
     model_validator,
 )
 
-from app.domain.figures import Figure
 from app.domain.incidents import Incident
 from app.domain.models import Model, Notice
 from app.domain.problems import explain, field_errors
-from app.domain.readings import Certainty, Figures, parse_number, parse_reading
+from app.domain.readings import Certainty, Figures, parse_number
 from app.domain.text import Name, fold
 
 UNCONFIRMED: Final = "unconfirmed"
 Boxes = dict[str, Any]
 T = TypeVar("T")
+
+_LARGEST = 10**12
+# A counter says nothing about size and may be dropped. A unit of measure could differ from the box's own.
+_PLAIN_NUMBER = re.compile(
+    r"(?P<number>-?(?:\d{1,3}(?:,\d{3}){1,4}|\d{1,13})(?:\.\d{1,9})?) ?(?:人|名|台|機|隊|棟|戸|世帯|件|箇所|か所)?",
+    re.ASCII,
+)
 
 
 def _allow_unconfirmed(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
@@ -51,16 +59,13 @@ Box = Annotated[T | Literal["unconfirmed"] | None, WrapValidator(_allow_unconfir
 
 
 def _plain_number(*, decimal: bool) -> BeforeValidator:
-    # A box has no unit of its own here, so it borrows the widest limit of its kind from the catalogue.
-    like = Figure("", "", "㎡" if decimal else "千円", "", ())
-
     def parse(value: Any) -> Any:
-        if not isinstance(value, str):
-            return parse_number(value, decimal=decimal, maximum=like.maximum)
-        reading = parse_reading(value, like)
-        if reading.value is None or reading.certainty is not Certainty.EXACT:
-            raise ValueError("数値で指定してください")
-        return reading.value
+        if isinstance(value, str):
+            typed = _PLAIN_NUMBER.fullmatch(unicodedata.normalize("NFKC", value).strip())
+            if typed is None:
+                raise ValueError("単位を付けず、数値で指定してください")
+            value = Decimal(typed["number"].replace(",", ""))
+        return parse_number(value, decimal=decimal, maximum=_LARGEST)
 
     return BeforeValidator(parse)
 
