@@ -132,11 +132,11 @@ def test_in_a_crowd_a_body_needs_more_than_sex_and_age_but_leads_remain():
             "age": 75,
             "home": f"八代市{given}町12",
         }
-        for given in "実 茂 清 勇 進 博 弘 正".split()
+        for given in ["実", "茂", "清", "勇", "進", "博", "弘", "正"]
     ]
     body = {"sex": "male", "age": "70代"}
     assert not suggested(body, *crowd)
-    assert len(matcher(body, *crowd).closest_to("0", limit=20)) == len(crowd)
+    assert len(matcher(body, *crowd).closest_to("0")) == len(crowd)
     assert list(suggested(body | {"place": "八代市清町12番地"}, *crowd)) == [(0, 3)]
 
 

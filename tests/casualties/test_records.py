@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from app.domain.casualties.addresses import read_address
 from app.domain.casualties.ages import OLDEST, AgeSpan, read_age
-from app.domain.casualties.masking import mask, maskable
+from app.domain.casualties.masking import Masker, maskable
 from app.domain.casualties.names import read_name
 from app.domain.casualties.records import CasualtyIn, with_references
 
@@ -71,7 +71,7 @@ def test_a_stored_age_reads_back_the_same(one, other):
 @given(st.text() | st.text("一十二丁目番号12-県郡町 ・々ーﾞ()"))
 def test_any_text_can_be_folded_and_masked(text):
     read_name(text), read_address(text)
-    assert mask(text + "。髙田一郎", maskable([text, "高田 一郎"])).endswith("●●")
+    assert Masker(maskable([text, "高田 一郎"])).mask(text + "。髙田一郎").endswith("●●")
 
 
 def test_a_list_without_numbers_gets_the_same_ones_each_time_and_keeps_like_bodies_apart():
@@ -95,4 +95,4 @@ def test_a_list_without_numbers_gets_the_same_ones_each_time_and_keeps_like_bodi
 )
 def test_a_known_name_is_masked_however_it_is_spelt(text, masked):
     names = ["髙田 一郎", "タカダ イチロウ", "林 実", "佐々木 花", "Maria Santos", "松本", "身元不明の男性", None]
-    assert mask(text, maskable(names)) == masked
+    assert Masker(maskable(names)).mask(text) == masked

@@ -34,9 +34,14 @@ class Tally:
     unconfirmed: int = 0
     in_doubt: int = 0
     open_matches: int = 0
+    ever_recorded: int = 0
+    """Records, of any agency, that state this figure and area or once did."""
     records: Counter[str] = field(default_factory=Counter)
     """By agency: its records that state this figure and area."""
     not_counted: Counter[tuple[str, Cause]] = field(default_factory=Counter)
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(**{name: value + getattr(other, name) for name, value in vars(self).items()})
 
 
 @dataclass
@@ -57,6 +62,8 @@ def take_census(register: Register, open_pairs: Iterable[tuple[UUID, UUID]] = ()
     for person in register.people:
         for area, key in _ever_counted_in(person):
             tallies[area].setdefault(key, Tally())
+        for _, area, key in {(e.record, e.area, key) for e in person.versions for key in FIGURES_OF[e.category]}:
+            tallies[area][key].ever_recorded += 1
     for person, standing in counted:
         for key in FIGURES_OF[standing.category]:
             tally = tallies[standing.area][key]

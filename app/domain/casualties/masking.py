@@ -1,13 +1,22 @@
 """Hides casualties' names that were typed into free text, however they were spaced or spelt."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
-from typing import Any
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 
 from app.domain.casualties.names import fold, read_name
 
 MASK = "●●"
-_SKIPPED = "・,"
-_VOICING_MARKS = "ﾞﾟ\u3099\u309a"
+_SKIPPED = dict.fromkeys(map(ord, "・,"))
+_CHARACTER = re.compile(".[ﾞﾟ\u3099\u309a\u0300-\u036f]*", re.DOTALL)
+_JSON_STRING = re.compile(r'("[^"\\]*(?:\\.[^"\\]*)*")')
+_ROW_PATH = re.compile(r"\w+\[.*\]\.\w+")
+
+
+def searchable(text: str) -> str:
+    return fold(text).translate(_SKIPPED)
 
 
 def maskable(names: Iterable[str | None]) -> set[str]:
@@ -19,57 +28,60 @@ def maskable(names: Iterable[str | None]) -> set[str]:
             continue
         shortest = 5 if name.is_kana or name.text.isascii() else 3
         if len(name.text) >= shortest or (name.cut and not name.text.isascii()):
-            spellings |= {name.text, searchable(typed)}
+            spellings |= {name.text, searchable(typed), re.sub(r"(.)\1", r"\1々", name.text)}
             if name.text.isascii():
                 spellings.add(searchable(" ".join(reversed(typed.split()))))
     return spellings
 
 
-def searchable(text: str) -> str:
-    return "".join(folded for folded, _, _ in _folded_characters(text))
+def strings_in(document: str) -> set[str]:
+    """Every string in a JSON text, keys included."""
+    return {json.loads(literal) for literal in set(_JSON_STRING.findall(document))}
 
 
-def _folded_characters(text: str) -> Iterator[tuple[str, int, int]]:
-    """Each folded character with the span of `text` that it came from."""
-    start = 0
-    while start < len(text):
-        end = start + 1 + (text[start + 1 : start + 2] in tuple(_VOICING_MARKS))
-        yield from ((folded, start, end) for folded in fold(text[start:end]) if folded not in _SKIPPED)
-        start = end
+class Masker:
+    def __init__(self, spellings: Iterable[str]) -> None:
+        self._numbers = {spelling: number for number, spelling in enumerate(sorted(spellings), start=1)}
+        self._lengths: defaultdict[str, set[int]] = defaultdict(set)
+        for spelling in self._numbers:
+            self._lengths[spelling[:2]].add(len(spelling))
+        self._literal = cache(self._mask_literal)
+
+    def _find(self, folded: str) -> Iterator[tuple[int, str]]:
+        for start in range(len(folded)):
+            for length in self._lengths.get(folded[start : start + 2], ()):
+                if folded[start : start + length] in self._numbers:
+                    yield start, folded[start : start + length]
+
+    def mask(self, text: str, *, numbered: bool = False) -> str:
+        """With `numbered`, different names stay different: ●●1, ●●2."""
+        if not any(self._find(searchable(text))):
+            return text
+        pieces = [(folded, each.span()) for each in _CHARACTER.finditer(text) for folded in searchable(each[0])]
+        masked, done = "", 0
+        for first, spelling in self._find("".join(folded for folded, _ in pieces)):
+            start, end = pieces[first][1][0], pieces[first + len(spelling) - 1][1][1]
+            if start >= done:
+                masked += text[done:start] + MASK + (str(self._numbers[spelling]) if numbered else "")
+            done = max(done, end)
+        return masked + text[done:]
+
+    def mask_json(self, document: str) -> str:
+        """Works on the text, so that numbers and the order of keys stay exactly as they were."""
+        parts = _JSON_STRING.split(document)
+        for position in range(1, len(parts), 2):
+            is_ref = position > 1 and parts[position - 2].endswith(('.ref"', '"ref"'))
+            parts[position] = self._literal(parts[position], is_ref)
+        return "".join(parts)
+
+    def _mask_literal(self, literal: str, is_ref: bool) -> str:
+        text = json.loads(literal)
+        # Rows of a list that were named after people must not become one row.
+        masked = self.mask(text, numbered=is_ref or _ROW_PATH.fullmatch(text) is not None)
+        return literal if masked == text else json.dumps(masked, ensure_ascii=False)
 
 
-def mask(text: str, spellings: Collection[str]) -> str:
-    haystack = searchable(text)
-    present = [spelling for spelling in spellings if spelling in haystack]
-    if not present:
-        return text
-    spans = [(start, end) for _, start, end in _folded_characters(text)]
-    hidden: set[int] = set()
-    for spelling in present:
-        found = haystack.find(spelling)
-        while found >= 0:
-            hidden.update(range(spans[found][0], spans[found + len(spelling) - 1][1]))
-            found = haystack.find(spelling, found + 1)
-    return "".join(
-        character if position not in hidden else "" if position - 1 in hidden else MASK
-        for position, character in enumerate(text)
-    )
-
-
-def strings_in(value: Any) -> Iterator[str]:
-    """Every string in a JSON value, less the keys."""
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, dict | list | tuple):
-        for part in value.values() if isinstance(value, dict) else value:
-            yield from strings_in(part)
-
-
-def map_strings(value: Any, change: Callable[[str], str]) -> Any:
-    if isinstance(value, str):
-        return change(value)
-    if isinstance(value, dict):
-        return {key: map_strings(part, change) for key, part in value.items()}
-    if isinstance(value, list | tuple):
-        return [map_strings(part, change) for part in value]
-    return value
+def mask_documents(spellings: Iterable[str], documents: Sequence[str]) -> dict[int, str]:
+    """The JSON texts that held a name, masked, by their position."""
+    masked = map(Masker(spellings).mask_json, documents)
+    return {position: text for position, text in enumerate(masked) if text != documents[position]}

@@ -47,12 +47,11 @@ class Matcher:
             if score >= SUGGEST_FROM
         )
 
-    def closest_to(self, record_id: str, limit: int) -> list[Match]:
+    def closest_to(self, record_id: str) -> list[Match]:
         """One record against every other, however weak the likeness: leads for someone still unidentified."""
-        record = next(each for each in self._records if each.id == record_id)
-        scored = self._scored((record, other) for other in self._records if other is not record)
-        best = sorted(scored, key=lambda each: -each[2])[:limit]
-        return [_match(*each) for each in best]
+        records = [each for each in self._records if each.id == record_id]
+        pairs = ((record, other) for record in records for other in self._records if other is not record)
+        return _ranked(_match(*each) for each in self._scored(pairs))
 
     def _scored(self, pairs: Iterable[tuple[Traits, Traits]]) -> Iterator[tuple[Traits, Traits, float, Evidence]]:
         """A named pair is scored on its own evidence; an unnamed one, by how far it stands out from its rivals."""

@@ -20,6 +20,7 @@ from app.domain.text import Line, Name, Reason, clean_line, fold
 from app.domain.times import Day, Moment
 
 BULK_LIMIT = 5_000
+AUTOMATIC_REFERENCE = "自動-"
 _UNKNOWN = re.compile(r"(?:身元|氏名|住所|年齢)?(?:不明|不詳)|未確認|確認中|調査中|unconfirmed|unknown|[-ー―—‐−?]*")
 _CONFIRMED = dict.fromkeys(("確認", "確認済", "確認済み", "済", "○", "〇"), True) | dict.fromkeys(
     ("未確認", "確認中", "未", "×"), False
@@ -257,7 +258,7 @@ def with_references(records: Sequence[CasualtyIn]) -> list[CasualtyIn]:
             fields = {"name", "kana", "birth_date", "home"} if is_named else set(Particulars.model_fields)
             digest = sha256(record.model_dump_json(include=fields, exclude_none=True).encode()).hexdigest()[:10]
             seen[digest] += 1
-            record = record.model_copy(update={"reference": f"自動-{digest}-{seen[digest]}"})
+            record = record.model_copy(update={"reference": f"{AUTOMATIC_REFERENCE}{digest}-{seen[digest]}"})
         numbered.append(record)
     return numbered
 

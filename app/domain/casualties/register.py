@@ -195,12 +195,12 @@ class Person:
             else:
                 determination = change
             standing = _stand([entry for entry in current.values() if not entry.withdrawn], determination)
-            now = (standing.category, standing.area) if standing else (None, None)
+            category, area = (standing.category, standing.area) if standing else (None, None)
             if isinstance(change, Determination):
-                yield Turn(change.at, *now, "determination", change.id)
-            elif now != last:
-                yield Turn(change.at, *now, "record", change.record)
-            last = now
+                yield Turn(change.at, category, area, "determination", change.id)
+            elif (category, area) != last:
+                yield Turn(change.at, category, area, "record", change.record)
+            last = category, area
 
 
 class Groups:
