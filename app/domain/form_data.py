@@ -57,8 +57,12 @@ class Part(View):
     def has(self, key: str) -> bool:
         return key in self.values or key in self.marks
 
+    def with_boxes(self, boxes: Boxes) -> "Part":
+        """Built anew, since a copy would keep the sections already typed."""
+        return Part(**{name: getattr(self, name) for name in Part.model_fields} | {"boxes": boxes})
+
     def without_words(self) -> "Part":
-        return Part(**{name: getattr(self, name) for name in Part.model_fields if name not in ("boxes", "dead")})
+        return self.with_boxes({}).model_copy(update={"dead": []})
 
 
 class NamedClaim(View):
@@ -101,6 +105,8 @@ class Heading(View):
     phone: str | None = None
     receiver: str | None = None
     """消防庁受信者氏名"""
+    taken_by: str | None = None
+    """Who at the prefecture took the report."""
     mark: str | None = None
     """A word beside the title, such as 訂正 or 取消."""
     remarks: str | None = None
@@ -125,6 +131,8 @@ class FormData(View):
     """The municipalities and unassigned rows of which anything is known. Empty for a report."""
     agencies: list[Part] = Field(default_factory=list)
     """What is written of whole jurisdictions, the prefecture's own first. Empty for a report."""
+    expected: int = 0
+    """How many municipalities the totals cover."""
     silent: list[str] = Field(default_factory=list)
     disputes: list[Dispute] = Field(default_factory=list)
     excesses: list[Excess] = Field(default_factory=list)
@@ -179,7 +187,8 @@ class FormData(View):
         return cls(source="report", form=form, heading=heading, whole=whole, **_setting(prefecture, incident))
 
     @classmethod
-    def of_totals(cls, totals: Totals, heading: Heading) -> Self:
+    def of_totals(cls, totals: Totals, heading: Heading, *, name: str | None = None) -> Self:
+        """`name` is for totals narrowed to less than the prefecture."""
         incident = totals.incident
         known = [area for area in totals.areas if area.series or area.rulings or area.readings]
         # An area is the same object for as long as it is unchanged, so most of this is done only once.
@@ -191,7 +200,7 @@ class FormData(View):
         ]
         whole = Part(
             kind="prefecture",
-            name=totals.prefecture.name,
+            name=name or totals.prefecture.name,
             code=totals.prefecture.code,
             as_of=totals.as_of,
             changed=list(totals.changes()),
@@ -210,6 +219,7 @@ class FormData(View):
                 for s in totals.jurisdictions
                 if s.standing.boxes and s.agency.kind is not AgencyKind.SCHOOL
             ],
+            expected=len(totals.municipalities),
             silent=totals.silent,
             disputes=[dispute for area in known for dispute in _disputes(area)],
             excesses=[

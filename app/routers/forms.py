@@ -23,7 +23,7 @@ FormId = Annotated[
     ),
 ]
 FileFormat = Annotated[Literal["pdf", "xlsx", "txt"], Path(description="A4 の PDF、Excel、または本文形式のテキスト")]
-_FILE: dict[int | str, dict[str, Any]] = {
+FILE: dict[int | str, dict[str, Any]] = {
     200: {
         "description": "様式のファイル",
         "content": {kind: {"schema": {"type": "string", "format": "binary"}} for kind in forms.MEDIA_TYPES.values()},
@@ -45,7 +45,7 @@ class FormListing(View):
     personal: Annotated[bool, Field(title="個人情報の欄がある")]
 
 
-def _download(printed: forms.PrintedForm) -> Response:
+def download(printed: forms.PrintedForm) -> Response:
     headers = {"Content-Disposition": f'attachment; filename="{printed.filename}"', "Cache-Control": "no-store"}
     return Response(printed.content, media_type=printed.media_type, headers=headers)
 
@@ -58,7 +58,7 @@ async def list_forms(
     return Page(items=[FormListing.model_validate(form) for form in forms.available(call.hub, incident=incident)])
 
 
-@router.get("/forms/{form_id}.{file_format}", response_class=Response, responses=_FILE, summary="白紙の様式")
+@router.get("/forms/{form_id}.{file_format}", response_class=Response, responses=FILE, summary="白紙の様式")
 async def get_blank_form(
     call: AnyCall,
     form_id: FormId,
@@ -66,13 +66,13 @@ async def get_blank_form(
     incident_id: Annotated[UUID | None, Query(description="この事案の名称と、訓練の表示を入れます")] = None,
 ) -> Response:
     """Excel の色の付いた欄に記入すると、そのまま取り込めます。PDF は、ハブが使えないときの FAX 用に印刷しておけます。"""
-    return _download(await forms.blank(call.hub, call.actor, form_id, file_format, incident_id))
+    return download(await forms.blank(call.hub, call.actor, form_id, file_format, incident_id))
 
 
 @router.get(
     "/incidents/{incident_id}/forms/{form_id}.{file_format}",
     response_class=Response,
-    responses=_FILE,
+    responses=FILE,
     summary="集計を様式で出力する",
 )
 async def get_totals_form(
@@ -88,13 +88,13 @@ async def get_totals_form(
     printed = await forms.of_totals(
         call.hub, call.actor, incident_id, form_id, file_format, as_of=as_of, known_at=known_at, stage=stage
     )
-    return _download(printed)
+    return download(printed)
 
 
 @router.get(
     "/incidents/{incident_id}/reports/{report_id}/forms/{form_id}.{file_format}",
     response_class=Response,
-    responses=_FILE,
+    responses=FILE,
     summary="報告を様式で出力する（個人情報の欄の閲覧は記録されます）",
 )
 async def get_report_form(
@@ -110,4 +110,4 @@ async def get_report_form(
     printed = await forms.of_report(
         call.hub, call.actor, incident_id, report_id, form_id, file_format, cumulative=cumulative, personal=personal
     )
-    return _download(printed)
+    return download(printed)

@@ -1,5 +1,6 @@
 """A report, an incident's totals or nothing at all, printed on a form."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
@@ -9,7 +10,7 @@ from sqlmodel import col, select
 
 from app.documents.forms.registry import MEDIA_TYPES as MEDIA_TYPES
 from app.documents.forms.registry import Format, FormDeclaration, Source, declarations, render
-from app.domain.agencies import Actor, AgencyKind
+from app.domain.agencies import Actor, Agency, AgencyKind
 from app.domain.form_data import FormData, Heading
 from app.domain.incidents import FORMS_BY_KIND, Incident
 from app.domain.problems import NotFound
@@ -17,6 +18,7 @@ from app.domain.receipts import StoredReport
 from app.domain.reports import Stage
 from app.domain.sections.base import Boxes
 from app.domain.series import Series, Standing, Statement
+from app.domain.totals import Totals
 from app.services import agencies, incidents, reports, totals
 from app.services.hub import Hub
 from app.store import series
@@ -79,13 +81,34 @@ async def of_totals(
     known_at: datetime | None = None,
     stage: Stage = Stage.FLASH,
 ) -> PrintedForm:
-    """It has no number and is marked 参考, so that nobody takes it for a bulletin that was sent."""
     picture = await totals.at(hub, incident_id, as_of, known_at)
-    data = FormData.of_totals(picture, Heading(stage=stage, reported_at=hub.now(), mark="参考"))
+    return await of_picture(hub, actor, picture, form_id, file_format, stage=stage)
+
+
+async def of_picture(
+    hub: Hub,
+    actor: Actor,
+    picture: Totals,
+    form_id: str,
+    file_format: Format,
+    *,
+    stage: Stage = Stage.FLASH,
+    office: Agency | None = None,
+) -> PrintedForm:
+    """It has no number and is marked 参考, so that nobody takes it for a bulletin that was sent.
+
+    With an `office`, the totals are those of that office's municipalities.
+    """
+    heading = Heading(stage=stage, reported_at=hub.now(), mark="参考", agency=office.name if office else None)
+    if office:
+        heading.remarks = f"{office.name}管内の集計です。"
+    data = FormData.of_totals(picture, heading, name=f"{office.name}管内" if office else None)
     form = _declared(hub, data.form.value if form_id == NATIONAL else form_id, "totals", picture.incident)
     if not actor.is_prefecture:
         data = data.figures_only()
-        data.heading.remarks = "数だけを載せています。記述の欄は都道府県の担当者が出力できます。"
+        data.heading.remarks = (
+            heading.remarks or ""
+        ) + "数だけを載せています。記述の欄は都道府県の担当者が出力できます。"
     return await _print(hub, data, form.id, file_format)
 
 
@@ -99,8 +122,12 @@ async def of_report(
     *,
     cumulative: bool = True,
     personal: bool = True,
+    amend: Callable[[Boxes], Boxes] | None = None,
 ) -> PrintedForm:
-    """Forms are cumulative, so by default what the report left out is filled in from the reports before it."""
+    """Forms are cumulative, so by default what the report left out is filled in from the reports before it.
+
+    `amend` changes the boxes before they are printed, such as to keep one row of a list.
+    """
     async with hub.db.transaction():
         row = await reports.visible_row(hub, actor, incident_id, report_id)
         report = await reports.get(hub, actor, incident_id, report_id, personal=False)
@@ -118,6 +145,8 @@ async def of_report(
         )
         form = _declared(hub, describe().form.value if form_id == NATIONAL else form_id, "report", incident)
         data = describe(personal=await _personal(hub, actor, statements) if personal and form.personal else None)
+    if amend:
+        data.whole = data.whole.with_boxes(amend(data.whole.boxes))
     return await _print(hub, data, form.id, file_format)
 
 
@@ -156,4 +185,6 @@ def _heading(report: StoredReport, agency_name: str) -> Heading:
     elif report.revision > 1:
         mark, remarks = "訂正", f"訂正の理由：{report.reason}"
     shared = {"number", "stage", "reported_at", "received_at", "detected_at", "reporter", "department", "phone"}
-    return Heading(**report.model_dump(include=shared), agency=agency_name, mark=mark, remarks=remarks)
+    return Heading(
+        **report.model_dump(include=shared), agency=agency_name, taken_by=report.receiver, mark=mark, remarks=remarks
+    )

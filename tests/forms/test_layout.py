@@ -143,6 +143,13 @@ def test_text_beyond_a_workbook_cell_is_whole_on_the_annex_sheet():
     assert text in "".join(cell.value or "" for cell in book["別紙 様式"]["A"])
 
 
+@pytest.mark.parametrize("width", [10, 14, 20, 30])
+def test_a_narrow_box_keeps_its_caption_and_unit_on_the_form(width):
+    cells = [Box(3, unit="世帯"), Box(3, caption="避難世帯数", unit="世帯"), None]
+    table = Table([Column("a", width=width), Column("b", width=width + 10), Column("c")], [cells])
+    assert len(arrange(document(table))) == 1
+
+
 def test_a_box_takes_the_room_that_its_empty_neighbours_leave_before_it_needs_an_annex():
     boxes = [field("概況", LONG_TEXT[:2000], grow=1), *(field("その他", None, grow=1) for _ in range(5))]
     assert len(arrange(document(stack(*boxes)))) == 1

@@ -97,8 +97,7 @@ def foot(fill: Filler, has_addendum: bool) -> list[Text]:
     if data.source == "totals":
         sentences.append("数の記載がない項目は報告がなく、0ではない。")
     if data.silent:
-        total = len(data.municipality_names)
-        sentences.append(f"{total}市町村のうち{len(data.silent)}市町村は未報告。")
+        sentences.append(f"{data.expected}市町村のうち{len(data.silent)}市町村は未報告。")
     if not UNSETTLED.isdisjoint(data.whole.statuses.values()):
         sentences.append("「確認中」は機関の間で数が不一致。")
     if has_addendum:

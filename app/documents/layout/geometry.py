@@ -104,9 +104,13 @@ class Grid:
             needed = squeezed_height(node.text, width - 2 * PAD_X, size)
         else:
             text = written(node.value)[:_MEASURED_CHARACTERS] if filled else ""
-            room = width - sum(self._margins(node, width)) - 2 * PAD_X
+            left, right = self._margins(node, width)
+            room = width - left - right - 2 * PAD_X
             typed = isinstance(node.value, str)
             needed = len(wrap(text, room, size)) * line_height(size) if typed else squeezed_height(text, room, size)
+            for words, margin in ((node.caption, left), (node.unit, right)):
+                if margin:
+                    needed = max(needed, squeezed_height(words, margin - 2 * PAD_X, size))
             needed = max(needed, line_height(size)) + self._heading_height(node, width)
         return max(node.height or self.row_height, needed + 2 * PAD_Y)
 
@@ -180,4 +184,5 @@ class Grid:
         """The widths that the caption and the unit take from a box."""
         caption = text_width(box.caption, box.size or self.size) + 2 * PAD_X + 0.1 if box.caption else 0
         unit = text_width(box.unit, self._small(box)) + 2 * PAD_X + 0.1 if box.unit and box.unit_printed else 0
-        return min(caption, width * 0.65), min(unit, width * 0.3)
+        unit = min(unit, width * 0.5)
+        return min(caption, (width - unit) * 0.75), unit
