@@ -131,6 +131,8 @@ class FormData(View):
     """The municipalities and unassigned rows of which anything is known. Empty for a report."""
     agencies: list[Part] = Field(default_factory=list)
     """What is written of whole jurisdictions, the prefecture's own first. Empty for a report."""
+    led_by: list[str] = Field(default_factory=list)
+    """The fire HQ that leads at a fire or an accident."""
     expected: int = 0
     """How many municipalities the totals cover."""
     silent: list[str] = Field(default_factory=list)
@@ -219,6 +221,9 @@ class FormData(View):
                 for s in totals.jurisdictions
                 if s.standing.boxes and s.agency.kind is not AgencyKind.SCHOOL
             ],
+            led_by=sorted(
+                {s.agency.name for s in totals.series if not incident.is_disaster and incident.is_led_by(s.agency)}
+            ),
             expected=len(totals.municipalities),
             silent=totals.silent,
             disputes=[dispute for area in known for dispute in _disputes(area)],

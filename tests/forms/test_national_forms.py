@@ -215,6 +215,7 @@ def test_sex_and_age_of_the_dead_come_from_the_ruling_else_from_the_report():
 
 def test_a_fire_reported_without_a_municipality_still_fills_its_form():
     text = lines(of_totals(series(None, REPORTS["fire"], by=FIRE_HQ), kind="fire"))
+    assert "市町村（消防本部名）：宇城消防本部" in text
     assert {"死者：2人", "死者の性別・年齢：男性 76歳、女性 70代", "出火箇所：1階厨房"} <= set(text)
 
 

@@ -49,7 +49,7 @@ def sender_boxes(fill: Filler, height: float = 5) -> list[Box]:
     data, whole = fill.data, fill.data.whole
     if data.source == "totals":
         scenes = [] if data.incident_kind is IncidentKind.DISASTER else [area.name for area in data.areas if area.code]
-        return [Box("、".join(scenes), height=2 * height)]
+        return [Box("、".join(names), height=height) for names in (scenes, data.led_by)]
     name = whole.name if whole.kind in ("municipality", "unassigned") else None
     area = Box(name, key="unassigned" if whole.kind == "unassigned" else "municipality", height=height)
     agency = data.heading.agency
