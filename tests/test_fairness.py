@@ -1,0 +1,31 @@
+import asyncio
+
+from app.routers.base.fairness import AT_ONCE, BURST_SECONDS, WAITING_AT_MOST
+from tests.support.hubs import ok
+
+
+async def test_token_over_its_rate_is_refused_and_others_are_not(start_site):
+    site = await start_site(rate_limit=1)
+    responses = [await site.viewer.get("/v1/me") for _ in range(BURST_SECONDS * 3)]
+    assert {each.status_code for each in responses[:BURST_SECONDS]} == {200}
+    refusal = next(each for each in responses if each.status_code == 429)
+    assert (refusal.headers["retry-after"], refusal.json()["code"]) == ("1", "rate_limited")
+    ok(await site.operator.get("/v1/me"))
+
+
+async def test_stalled_requests_of_one_token_wait_in_its_own_queue(site):
+    release = asyncio.Event()
+
+    async def stalled():
+        await release.wait()
+        yield b"{}"
+
+    runaway = [
+        asyncio.create_task(site.operator.post("/v1/incidents", content=stalled()))
+        for _ in range(AT_ONCE + WAITING_AT_MOST + 1)
+    ]
+    (refused,), _ = await asyncio.wait(runaway, return_when=asyncio.FIRST_COMPLETED)
+    assert refused.result().status_code == 429
+    await site.admin.open_incident()
+    release.set()
+    await asyncio.gather(*runaway)
