@@ -1,14 +1,14 @@
 """Keeps the names of known casualties out of text that leaves the prefecture's staff."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TypeVar, cast
 from uuid import UUID
 
 from pydantic import BaseModel
 from pydantic_core import to_json
 
-from app.domain.casualties.masking import Masker, maskable, searchable, strings_in
+from app.domain.casualties.masking import Masker, beginnings_in, maskable
 from app.services.hub import Hub
 from app.store import names
 
@@ -16,10 +16,12 @@ T = TypeVar("T")
 _FOLDED_WHILE_WAITING = 300  # names from reports' personal boxes; about 10 ms
 
 
-async def spellings_known(hub: Hub, incident_ids: Sequence[UUID], within: str | None = None) -> set[str]:
-    """From every version of every record, and from reports' personal boxes. `within` spares fetching them all."""
+async def spellings_known(
+    hub: Hub, incident_ids: Sequence[UUID], beginnings: Collection[str] | None = None
+) -> set[str]:
+    """From every version of every record, and from reports' personal boxes. `beginnings` spares fetching them all."""
     async with hub.db.connection() as connection:
-        registered = await names.registered(connection, incident_ids, within)
+        registered = await names.registered(connection, incident_ids, beginnings)
         reported = await names.reported(connection, incident_ids)
     few = len(reported) <= _FOLDED_WHILE_WAITING
     return {*registered, *(maskable(reported) if few else await hub.offload_urgent(maskable, reported))}
@@ -32,7 +34,7 @@ async def mask_names(hub: Hub, incident_id: UUID, value: T) -> T:
     if not related:
         return value
     document = value.model_dump_json(by_alias=True) if isinstance(value, BaseModel) else to_json(value).decode()
-    spellings = await spellings_known(hub, related, " ".join(map(searchable, strings_in(document))))
+    spellings = await spellings_known(hub, related, beginnings_in(document))
     masked = Masker(spellings).mask_json(document) if spellings else document
     if masked == document:
         return value

@@ -77,7 +77,9 @@ async def suggestions(hub: Hub, incident_id: UUID, page: PageRequest) -> Page[Ca
     if not (await _stamps(hub, family)).records:
         return Page(items=[])
     await _match_if_changed(hub, family)
-    items, cursor = await hub.offload(snapshots.open_matches, *await _snapshot(hub, family), page)
+    async with hub.db.connection() as connection:
+        links, matches = await store.links(connection, family.ids), await store.matches(connection, family.root.id)
+    items, cursor = await hub.offload(snapshots.open_matches, links, matches, page)
     return Page(items=items, next=cursor)
 
 
@@ -89,9 +91,9 @@ async def leads(hub: Hub, incident_id: UUID, casualty_id: UUID, limit: int) -> l
         raise casualties.not_found()
     async with hub.db.connection() as connection:
         records = await store.records_to_match(connection, family.ids)
-        register = await store.register(connection, family.ids)
+        links = await store.links(connection, family.ids)
     names = _municipality_names(hub)
-    return await hub.offload(snapshots.leads, register, records, family.day, names, casualty_id, limit)
+    return await hub.offload(snapshots.leads, links, records, family.day, names, casualty_id, limit)
 
 
 async def count(hub: Hub, family: Family) -> Counted:

@@ -16,13 +16,13 @@ class Stamps(NamedTuple):
 
 _STAMPS = "coalesce(string_agg({}::text, ' ' ORDER BY r.incident_id), '')"
 
-_REGISTER = """
+_LINKS_IN_FORCE = """
 WITH RECURSIVE family AS NOT MATERIALIZED (SELECT id, agency_id FROM casualties WHERE incident_id = ANY($1)),
 links AS NOT MATERIALIZED (
     SELECT id, first_id AS first, second_id AS second, same, made_at AS at, step FROM casualty_links
     WHERE undone_at IS NULL AND first_id IN (SELECT id FROM family) AND second_id IN (SELECT id FROM family)
-),
-chosen AS ({chosen})
+)"""
+_REGISTER = """{links}, chosen AS ({chosen})
 SELECT json_build_object(
     'entries', (SELECT coalesce(json_agg(e), '[]') FROM (
         SELECT casualty_id AS record, agency_id AS agency, category, municipality, sex, age, confirmed, withdrawn,
@@ -67,9 +67,14 @@ async def advance(connection: Any, family: Sequence[UUID], steps: int, *, record
 
 async def register(connection: Any, family: Sequence[UUID], around: Sequence[UUID] | None = None) -> str:
     """Without personal details. With `around`, only the people whom those records belong to."""
-    if around is None:
-        return str(await connection.fetchval(_REGISTER.format(chosen="SELECT id FROM family"), family))
-    return str(await connection.fetchval(_REGISTER.format(chosen=_LINKED_TO), family, around))
+    query = _REGISTER.format(links=_LINKS_IN_FORCE, chosen="SELECT id FROM family" if around is None else _LINKED_TO)
+    return str(await connection.fetchval(query, family, *([] if around is None else [around])))
+
+
+async def links(connection: Any, family: Sequence[UUID]) -> str:
+    return str(
+        await connection.fetchval(f"{_LINKS_IN_FORCE} SELECT coalesce(json_agg(links), '[]')::text FROM links", family)
+    )
 
 
 async def records_to_match(connection: Any, family: Sequence[UUID]) -> str:

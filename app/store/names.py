@@ -1,6 +1,6 @@
 """Where casualties' names are kept, for masking them in free text."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 from uuid import UUID
 
@@ -22,13 +22,13 @@ async def incidents_with_names(connection: Any, incident_id: UUID) -> list[UUID]
     return [row[0] for row in await connection.fetch(query, incident_id)]
 
 
-async def registered(connection: Any, incident_ids: Sequence[UUID], within: str | None) -> list[str]:
-    """Folded spellings; with `within`, only those that occur in that folded text."""
+async def registered(connection: Any, incident_ids: Sequence[UUID], beginnings: Collection[str] | None) -> list[str]:
+    """Folded spellings; with `beginnings`, only those whose first two characters are among them."""
     query = """
         SELECT array_agg(DISTINCT spelling) FROM casualty_versions, unnest(spellings) spelling
-        WHERE incident_id = ANY($1) AND ($2::text IS NULL OR strpos($2, spelling) > 0)
+        WHERE incident_id = ANY($1) AND ($2::text[] IS NULL OR left(spelling, 2) IN (SELECT unnest($2)))
     """
-    return await connection.fetchval(query, incident_ids, within) or []
+    return await connection.fetchval(query, incident_ids, beginnings) or []
 
 
 async def reported(connection: Any, incident_ids: Sequence[UUID]) -> list[str]:

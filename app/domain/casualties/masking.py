@@ -34,9 +34,10 @@ def maskable(names: Iterable[str | None]) -> set[str]:
     return spellings
 
 
-def strings_in(document: str) -> set[str]:
-    """Every string in a JSON text, keys included."""
-    return {json.loads(literal) for literal in set(_JSON_STRING.findall(document))}
+def beginnings_in(document: str) -> list[str]:
+    """Every two folded characters in a JSON text's strings: a name that occurs there begins with one of these."""
+    texts = [searchable(json.loads(literal)) for literal in set(_JSON_STRING.findall(document))]
+    return list({text[start : start + 2] for text in texts for start in range(len(text) - 1)})
 
 
 class Masker:

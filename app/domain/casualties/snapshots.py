@@ -1,8 +1,9 @@
 """Work on a whole register. It runs in another process, so each job takes JSON text and gives back little."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from typing import NamedTuple
+from itertools import islice
+from typing import NamedTuple, TypeVar
 from uuid import UUID
 
 import orjson
@@ -11,13 +12,17 @@ from pydantic import TypeAdapter
 from app.domain.areas import municipality_code, unassigned_label
 from app.domain.casualties.counts import Census, take_census
 from app.domain.casualties.decisions import CasualtyMatch, RegisteredPerson
-from app.domain.casualties.matching import Match, Matcher
-from app.domain.casualties.register import Person, Register
+from app.domain.casualties.matching import Matcher
+from app.domain.casualties.register import Link, Person, Register
 from app.domain.paging import PageRequest
 from app.domain.people import Category
 
+T = TypeVar("T")
+StoredMatch = tuple[UUID, UUID, float, list[str]]
+
+_read_links = TypeAdapter(list[Link]).validate_json
 read_register = TypeAdapter(Register).validate_json
-_read_matches = TypeAdapter(list[tuple[UUID, UUID, float, list[str]]]).validate_json
+_read_matches = TypeAdapter(list[StoredMatch]).validate_json
 
 
 def find_matches(records: str, day: date, municipality_names: Sequence[str]) -> str:
@@ -25,38 +30,42 @@ def find_matches(records: str, day: date, municipality_names: Sequence[str]) -> 
     return orjson.dumps([tuple(match) for match in matches]).decode()
 
 
-def _view(match: Match | tuple[UUID, UUID, float, list[str]]) -> CasualtyMatch:
-    first, second, score, reasons = match
-    return CasualtyMatch.model_validate({"records": [first, second], "score": score, "reasons": reasons})
+def _views(matches: Iterable[StoredMatch]) -> list[CasualtyMatch]:
+    return [
+        CasualtyMatch(records=[first, second], score=score, reasons=reasons)
+        for first, second, score, reasons in matches
+    ]
 
 
-def _undecided(register: Register, matches: Sequence[CasualtyMatch]) -> list[CasualtyMatch]:
-    current = {entry.record for person in register.people for entry in person.entries}
-    matches = [match for match in matches if current.issuperset(match.records)]
-    return [matches[position] for position in register.undecided((m.records[0], m.records[1]) for m in matches)]
+def _undecided(register: Register, matches: Sequence[StoredMatch]) -> Iterator[StoredMatch]:
+    return (matches[position] for position in register.undecided(match[:2] for match in matches))
 
 
-def _next_cursor(page: PageRequest, count: int) -> str | None:
-    end = int(page.cursor or 0) + page.limit
-    return str(end) if end < count else None
+def _page(found: Iterable[T], page: PageRequest) -> tuple[list[T], str | None]:
+    start = int(page.cursor or 0)
+    items = list(islice(found, start, start + page.limit + 1))
+    return items[: page.limit], str(start + page.limit) if len(items) > page.limit else None
 
 
-def open_matches(register: str, matches: str, page: PageRequest) -> tuple[list[CasualtyMatch], str | None]:
-    undecided = _undecided(read_register(register), [*map(_view, _read_matches(matches))])
-    return undecided[int(page.cursor or 0) :][: page.limit], _next_cursor(page, len(undecided))
+def open_matches(links: str, matches: str, page: PageRequest) -> tuple[list[CasualtyMatch], str | None]:
+    items, cursor = _page(_undecided(Register([], _read_links(links), []), _read_matches(matches)), page)
+    return _views(items), cursor
 
 
 def leads(
-    register: str, records: str, day: date, municipality_names: Sequence[str], record: UUID, limit: int
+    links: str, records: str, day: date, municipality_names: Sequence[str], record: UUID, limit: int
 ) -> list[CasualtyMatch]:
     closest = Matcher(orjson.loads(records), day, municipality_names).closest_to(str(record))
-    return _undecided(read_register(register), [*map(_view, closest)])[:limit]
+    matches = [(UUID(first), UUID(second), score, reasons) for first, second, score, reasons in closest]
+    return _views(islice(_undecided(Register([], _read_links(links), []), matches), limit))
 
 
 def census(register: str, matches: str) -> Census:
+    """The matches may be older than the register, and name records since withdrawn or parted from it."""
     people = read_register(register)
-    undecided = _undecided(people, [*map(_view, _read_matches(matches))])
-    return take_census(people, ((match.records[0], match.records[1]) for match in undecided))
+    current = {entry.record for person in people.people for entry in person.entries}
+    valid = [match for match in _read_matches(matches) if current.issuperset(match[:2])]
+    return take_census(people, (match[:2] for match in _undecided(people, valid)))
 
 
 class PeopleFilter(NamedTuple):
@@ -75,8 +84,7 @@ class PeopleFilter(NamedTuple):
 
 
 def people(register: str, wanted: PeopleFilter, page: PageRequest) -> tuple[list[Person], str | None]:
-    found = list(filter(wanted.admits, read_register(register).people))
-    return found[int(page.cursor or 0) :][: page.limit], _next_cursor(page, len(found))
+    return _page(filter(wanted.admits, read_register(register).people), page)
 
 
 def describe(person: Person) -> RegisteredPerson:
