@@ -21,6 +21,7 @@ from app.domain.sections.sites import (
     FacilitySite,
     FloodedDistrict,
     LandslideSite,
+    MapReference,
     Outage,
     PondSite,
     RiverSite,
@@ -49,6 +50,7 @@ class PrefecturalSections(SectionSet):
     facility_sites: Records[FacilitySite] | None = box("公共施設等の被害")
     damaged_buildings: Records[DamagedBuilding] | None = box("住家・非住家被害の状況")
     flooded_districts: Records[FloodedDistrict] | None = box("地区ごとの床上・床下浸水")
+    map_reference: MapReference | None = box("防災情報マップ")
     shelter_sites: Records[ShelterSite] | None = box("避難先の状況")
     first_aid_posts: Records[FirstAidPost] | None = box("救護所開設状況")
     deployments: Records[Deployment] | None = box("消防機関等の出動状況")

@@ -1,11 +1,15 @@
 """Site records: one row for each damaged road, river, building and so on."""
 
 from app.domain.models import Choice
-from app.domain.sections.base import Box, Count, Record, YesNo, box
+from app.domain.sections.base import Box, Count, Record, Section, YesNo, box
 from app.domain.text import Line, Text
 from app.domain.times import Moment
 
 NO_NAMES = "個人名は書かないでください"
+
+
+class MapReference(Section):
+    square: Line | None = box("防災情報マップの位置", "栃木県の第1号様式。頁、英字、数字", examples=["6-12, C-3"])
 
 
 class ManagerClass(Choice):

@@ -1,0 +1,1 @@
+"""The five prefectures' own forms, declared in the same language as the national ones."""
