@@ -1,29 +1,33 @@
 """A prefecture's routing table: who passes which sector's report to whom, and by when."""
 
-import calendar
 from collections import Counter
-from datetime import datetime, timedelta
 from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
-Sector = Literal[
-    "any_damage", "casualties", "homes", "flooded_homes", "buildings", "relief_act", "damage_cost",
-    "roads", "rivers", "coasts", "ponds", "erosion_control", "landslides", "ports", "fishing_ports",
-    "water", "sewerage", "waste", "parks", "natural_parks", "urban", "hospitals", "welfare",
-    "farmland", "farming", "shared_farm_facilities", "livestock", "forestry", "fishery", "commerce",
-    "schools", "public_schools", "private_schools", "university",
-    "prefectural_property", "prefectural_housing", "prefectural_power", "industrial_water",
-    "high_pressure_gas", "poisons", "medical_supplies",
-]  # fmt: skip
-Level = Literal["municipality", "regional_office", "department"]
-StepStage = Literal["flash", "outline", "detailed", "final"]
-SchoolKind = Literal["prefectural", "municipal", "university", "private"]
-RoutedKind = Literal["disaster", "fire", "specified_accident", "rescue", "armed_attack"]
+from app.domain.deadlines import EntryId, Period
+from app.domain.incidents import IncidentKind
+from app.domain.models import Choice, Model
+from app.domain.sections.schools import SchoolKind
+from app.domain.sectors import Sector
+from app.domain.text import Line, Name
 
 
-class _Entry(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
+class RoutingLevel(Choice):
+    MUNICIPALITY = "municipality", "市町村"
+    REGIONAL_OFFICE = "regional_office", "出先機関"
+    DEPARTMENT = "department", "本庁部局"
+
+
+class RoutingStage(Choice):
+    FLASH = "flash", "速報"
+    OUTLINE = "outline", "概況"
+    DETAILED = "detailed", "詳報"
+    FINAL = "final", "確定"
+
+
+class _Entry(Model):
+    model_config = ConfigDict(frozen=True)
 
 
 def _refuse_repeats(what: str, names: list[str]) -> None:
@@ -31,31 +35,22 @@ def _refuse_repeats(what: str, names: list[str]) -> None:
         raise ValueError(f"{what} が重複しています: {', '.join(repeated)}")
 
 
-class Step(_Entry):
-    """One report in a sequence such as 速報, 詳報, 確定. Without a period it is due promptly, at no set time."""
+class RoutingStep(_Entry):
+    """速報、詳報、確定などの1回の報告。within がなければ、期日のない「速やかに」です。"""
 
-    stage: StepStage
-    name: str
-    hours: int = Field(default=0, ge=0)
-    days: int = Field(default=0, ge=0)
-    months: int = Field(default=0, ge=0)
-    counted_from: Literal["onset", "response_end"] = "onset"
-
-    def due_at(self, start: datetime) -> datetime | None:
-        if not (self.hours or self.days or self.months):
-            return None
-        year, month = divmod(start.year * 12 + start.month - 1 + self.months, 12)
-        day = min(start.day, calendar.monthrange(year, month + 1)[1])
-        return start.replace(year=year, month=month + 1, day=day) + timedelta(days=self.days, hours=self.hours)
+    stage: RoutingStage
+    name: Name
+    after: Literal["onset", "response_end"] = "onset"
+    within: Period | None = None
 
 
-class Leg(_Entry):
-    """One hand-over. A municipality's leg is owed by each municipality that has the damage."""
+class RoutingLeg(_Entry):
+    """報告の受け渡し1段。市町村の段は、その被害のある市町村ごとに生じます。"""
 
-    level: Level = "department"
-    sender: str
-    recipient: str
-    steps: tuple[Step, ...] = Field(min_length=1)
+    level: RoutingLevel = RoutingLevel.DEPARTMENT
+    sender: Name
+    recipient: Name
+    steps: tuple[RoutingStep, ...] = Field(min_length=1)
 
     @model_validator(mode="after")
     def _stages_differ(self) -> Self:
@@ -63,35 +58,36 @@ class Leg(_Entry):
         return self
 
 
-class Route(_Entry):
-    """A row of the table. It is owed once any sector in `when` has damage, or always if `when` is empty."""
+class RoutingRow(_Entry):
+    """報告経路の1行。when のどれかの分野に被害があれば（when が空なら常に）報告が必要になります。"""
 
-    id: str = Field(pattern=r"^[a-z0-9]+(-[a-z0-9]+)*$", max_length=60)
-    report: str
-    kinds: tuple[RoutedKind, ...] = ("disaster",)
+    id: EntryId
+    report: Name
+    kinds: tuple[IncidentKind, ...] = (IncidentKind.DISASTER,)
     when: tuple[Sector, ...] = ()
-    legs: tuple[Leg, ...] = ()
-    basis: str | None = None
-    forms: str | None = None
-    reported_by: str | None = None
-    subject: str | None = None
+    by_judgement: bool = Field(default=False, description="被害の報告からは要否が決まらない報告")
+    legs: tuple[RoutingLeg, ...] = ()
+    basis: Line | None = None
+    forms: Line | None = None
+    reported_by: Line | None = None
+    subject: Line | None = None
 
 
 class SchoolDesk(_Entry):
-    """Where a kind of school sends its damage report and its closure report."""
+    """学校の種類ごとの、被害状況報告と休校状況報告の提出先。"""
 
     kinds: tuple[SchoolKind, ...] = Field(min_length=1)
-    damage: str
-    closure: str
+    damage: Name
+    closure: Name
 
 
 class Routing(_Entry):
-    """The `[routing]` table of a profile. `legs` serve every route that names none of its own."""
+    """部局別の報告経路。legs は、自分の legs を持たない行すべてに使われます。"""
 
-    source: str | None = None
-    note: str | None = None
-    legs: tuple[Leg, ...] = ()
-    routes: tuple[Route, ...] = ()
+    source: Line | None = None
+    note: Line | None = None
+    legs: tuple[RoutingLeg, ...] = ()
+    routes: tuple[RoutingRow, ...] = ()
     school_desks: tuple[SchoolDesk, ...] = ()
 
     @model_validator(mode="after")
@@ -104,7 +100,7 @@ class Routing(_Entry):
             _refuse_repeats(f"{route.id} の level", [leg.level for leg in self.legs_of(route)])
         return self
 
-    def legs_of(self, route: Route) -> tuple[Leg, ...]:
+    def legs_of(self, route: RoutingRow) -> tuple[RoutingLeg, ...]:
         return route.legs or self.legs
 
     def school_desk(self, kind: SchoolKind | None) -> SchoolDesk | None:

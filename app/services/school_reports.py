@@ -1,0 +1,52 @@
+"""Schools' reports for the desks that take them."""
+
+from uuid import UUID
+
+from app.domain.agencies import Actor
+from app.domain.areas import area_name
+from app.domain.regions import may_see
+from app.domain.school_reports import SchoolCheck, SchoolReports, school_checks, school_reports
+from app.domain.sections.schools import SchoolHarm, SchoolKind
+from app.domain.tasks import Need
+from app.domain.totals import Totals
+from app.services import masking, tasks, totals
+from app.services.hooks import review
+from app.services.hub import Hub
+
+
+async def listing(
+    hub: Hub, actor: Actor, incident_id: UUID, kind: SchoolKind | None, desk: str | None
+) -> SchoolReports:
+    now = await totals.current(hub, incident_id)
+    reports = school_reports(now, hub.profile.routing)
+    found = SchoolReports(
+        items=[
+            report
+            for report in reports
+            if may_see(actor, report.municipality, report.agency)
+            and kind in (None, report.kind)
+            and (desk is None or desk in (report.damage_desk or "") or desk in (report.closure_desk or ""))
+        ],
+        cross_checks=[check for check in school_checks(reports, now) if may_see(actor, check.municipality)],
+    )
+    return found if actor.is_prefecture else await masking.mask_names(hub, now.incident.id, found)
+
+
+def _need(hub: Hub, check: SchoolCheck) -> Need:
+    place = area_name(check.municipality, hub.prefecture) if check.municipality else hub.prefecture.name
+    counted = "未報告" if check.counted is None else f"{check.counted}人"
+    return Need(
+        # With the count in the key, one that a person has closed comes back when the schools report more.
+        key=f"{check.municipality or 'prefecture'} {check.figure} {check.schools}",
+        title=f"{place}の{check.figure.label}：学校の報告が集計を上回っています",
+        detail=f"学校の報告は{check.schools}人、集計は{counted}です。学校の数は集計に加えていません。",
+        data={"municipality": check.municipality, "figure": check.figure.value},
+        agency_id=check.municipality,
+        priority=480 if check.figure in (SchoolHarm.DEAD, SchoolHarm.MISSING) else 150,
+    )
+
+
+@review
+async def keep_school_tasks(hub: Hub, now: Totals) -> None:
+    checks = school_checks(school_reports(now, hub.profile.routing), now)
+    await tasks.sync(hub, now.incident, "school_check", [_need(hub, check) for check in checks if check.exceeds])
