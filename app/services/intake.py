@@ -16,6 +16,7 @@ from app.domain.report_notices import notices_on
 from app.domain.reports import ReportIn
 from app.domain.sections.base import Boxes
 from app.domain.series import Series, Standing, Statement
+from app.domain.town_halls import office_check_notices
 from app.services import agencies, contacts, criteria, incidents
 from app.services.hub import Hub
 from app.store import series
@@ -135,6 +136,7 @@ def _warnings(hub: Hub, place: _Filing, state: SeriesState, after: Series) -> li
     warnings = notices_on(
         place.report, hub.prefecture, state.root, state.standing, after, state.neighbours if is_own_number else None
     )
+    warnings += office_check_notices(hub.profile.office_check_from, after)
     if place.revision > 1 and not state.revisions:
         warnings.append(Notice(code="original_missing", detail="訂正の元の報告が届いていません", pointer="/revision"))
     if state.incident.joined_into:
