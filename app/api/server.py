@@ -18,9 +18,11 @@ def listen(host: str, port: int) -> socket.socket:
     """Bound before anything else starts, so that a port in use is the first thing said."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((host, port), family=family, backlog=2048)
+        listener = socket.create_server((host, port), family=family, backlog=2048)
     except OSError as error:
         raise OSError(f"cannot listen on {host}:{port}: {error.strerror}") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each answer's body waits for a delayed ACK
+    return listener
 
 
 def url_of(listener: socket.socket) -> str:

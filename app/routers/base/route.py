@@ -52,7 +52,10 @@ def _bearer(call: Call) -> str:
 
 
 def _query_names(dependant: Dependant) -> set[str]:
-    own = {field.alias for field in dependant.query_params}
+    own: set[str] = set()
+    for field in dependant.query_params:
+        model = getattr(field.field_info.annotation, "model_fields", None)  # `Annotated[Options, Query()]`
+        own |= {info.alias or name for name, info in model.items()} if model else {field.alias}
     return own.union(*map(_query_names, dependant.dependencies))
 
 
