@@ -49,3 +49,10 @@ class Scene:
 
     async def total(self, key):
         return (await self.site.viewer.totals(self.incident))["figures"][key]["value"]
+
+
+async def stored_text(site):
+    """Every row of every table."""
+    tables = await site.sql("SELECT tablename FROM pg_tables WHERE schemaname = 'public'")
+    rows = [row for (table,) in tables for row in await site.sql(f"SELECT to_jsonb(t)::text FROM {table} t")]
+    return "\n".join(row[0] for row in rows)
