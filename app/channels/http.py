@@ -19,7 +19,7 @@ class NoAnswer(Exception):
 
 
 @cache
-def _tls_context() -> ssl.SSLContext:
+def tls_context() -> ssl.SSLContext:
     # The system's store, where a government network's own authority is installed. Loading it is slow.
     return ssl.create_default_context()
 
@@ -29,7 +29,7 @@ async def post(url: str, *, seconds: float, **request: Any) -> httpx.Response:
     try:
         async with (
             asyncio.timeout(seconds),
-            httpx.AsyncClient(verify=_tls_context(), timeout=httpx.Timeout(None, connect=seconds / 2)) as client,
+            httpx.AsyncClient(verify=tls_context(), timeout=httpx.Timeout(None, connect=seconds / 2)) as client,
             client.stream("POST", url, **request) as answer,
         ):
             content = b""

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from functools import cache
 from typing import Annotated, Any, Self
@@ -30,7 +31,7 @@ class Party(Choice):
     DRILL = "drill", "訓練の報告先"
 
 
-class Channel(Choice):
+class ContactChannel(Choice):
     """In the order in which they are tried (即報要領 第1-4)."""
 
     EMAIL = "email", "メール"
@@ -86,7 +87,7 @@ class Contact(Model):
     id: ContactId = Field(title="ID", description="英小文字・数字・ハイフン")
     to: Party = Field(title="相手")
     office: Name = Field(title="部署")
-    channel: Channel = Field(title="手段")
+    channel: ContactChannel = Field(title="手段")
     network: Network = Field(title="回線", description="メールは internet")
     address: Address = Field(title="番号またはメールアドレス")
     hours: Hours = Field(default=Hours.ALWAYS, title="時間帯")
@@ -102,7 +103,7 @@ class Contact(Model):
     @model_validator(mode="after")
     def _address_suits_channel(self) -> Self:
         errors = []
-        is_mail = self.channel is Channel.EMAIL
+        is_mail = self.channel is ContactChannel.EMAIL
         if is_mail and not is_email_address(self.address):
             errors.append((("address",), "メールアドレスを1つだけ、名前を付けずに入力してください"))
         if not is_mail and not _NUMBER.fullmatch(self.address):
@@ -112,6 +113,41 @@ class Contact(Model):
         if errors:
             raise field_errors(errors)
         return self
+
+
+class ContactChange(Model):
+    """書いた項目だけを変更します。番号を変えると、疎通の確認日は消えます。"""
+
+    model_config = ConfigDict(
+        title="連絡先の変更", json_schema_extra={"examples": [{"hours": "always", "priority": 1}]}
+    )
+
+    office: Name | None = Field(default=None, title="部署")
+    network: Network | None = Field(default=None, title="回線")
+    address: Address | None = Field(default=None, title="番号またはメールアドレス")
+    hours: Hours | None = Field(default=None, title="時間帯")
+    needs_prefix: bool | None = Field(default=None, title="番号の前に回線の発信特番が必要")
+    priority: int | None = Field(default=None, ge=-100, le=100, title="優先度")
+    enabled: bool | None = Field(default=None, title="使用する")
+    source: Line | None = Field(default=None, title="出典")
+    note: Line | None = Field(default=None, title="備考")
+    tested_on: Day | None = Field(default=None, title="最後に疎通を確認した日", description="null で未確認に戻します")
+
+    def applied_to(self, contact: Contact) -> Contact:
+        """Raises pydantic's ValidationError if the result is no valid contact."""
+        changes = self.model_dump(exclude_unset=True)
+        if changes.get("address", contact.address) != contact.address:
+            changes.setdefault("tested_on", None)
+        return Contact.model_validate(contact.model_dump() | changes)
+
+
+class NetworkChange(Model):
+    model_config = ConfigDict(title="回線の状態の変更", json_schema_extra={"examples": [{"down": True}]})
+
+    down: bool | None = Field(default=None, title="不通", description="true の回線は経路の最後に回します")
+    prefix: DialPrefix | None = Field(
+        default=None, title="都道府県庁からの発信特番", description="管理者だけが変更できます"
+    )
 
 
 class NetworkState(View):
@@ -126,7 +162,7 @@ class RouteStep(View):
     model_config = ConfigDict(title="連絡経路")
 
     contact_id: str = Field(title="連絡先の ID")
-    channel: Channel = Field(title="手段")
+    channel: ContactChannel = Field(title="手段")
     network: Network = Field(title="回線")
     office: str = Field(title="部署")
     address: str = Field(title="番号またはメールアドレス", description="発信特番が必要な番号は、それを含みます")
@@ -154,7 +190,7 @@ def hours_at(moment: datetime) -> Hours:
 
 def step_for(contact: Contact, networks: Mapping[Network, NetworkState]) -> RouteStep:
     state = networks.get(contact.network) or NetworkState(network=contact.network)
-    line = "" if contact.channel is Channel.EMAIL else f"（{contact.network.label}）"
+    line = "" if contact.channel is ContactChannel.EMAIL else f"（{contact.network.label}）"
     party = "" if contact.to is Party.PREFECTURE or contact.office == contact.to.label else f"{contact.to.label} "
     return RouteStep(
         contact_id=contact.id,
@@ -170,7 +206,7 @@ def step_for(contact: Contact, networks: Mapping[Network, NetworkState]) -> Rout
 
 
 def in_order(contacts: Iterable[Contact]) -> list[Contact]:
-    channels, networks = list(Channel), list(Network)
+    channels, networks = list(ContactChannel), list(Network)
     return sorted(contacts, key=lambda c: (channels.index(c.channel), -c.priority, networks.index(c.network), c.id))
 
 
@@ -185,3 +221,43 @@ def route(
 def dialled(address: str) -> str:
     """A number without its punctuation."""
     return re.sub(r"[() -]", "", address)
+
+
+def _comparable(address: str) -> str:
+    return address.lower() if "@" in address else dialled(address)
+
+
+@dataclass(frozen=True)
+class Registry:
+    """Every contact and the state of every network, as they were read."""
+
+    contacts: Sequence[Contact]
+    networks: Mapping[Network, NetworkState]
+    _routes: dict[tuple[Party, Hours], list[RouteStep]] = field(default_factory=dict, repr=False, compare=False)
+
+    def route(self, to: Party, at: datetime) -> list[RouteStep]:
+        hours = hours_at(at)
+        if (to, hours) not in self._routes:
+            allowed = [each for each in self.contacts if each.to is to and self.allows(to, each.address)]
+            self._routes[to, hours] = route(allowed, self.networks, to, hours)
+        return list(self._routes[to, hours])
+
+    def recipients(self, to: Party, at: datetime) -> list[str]:
+        mail = (step.address for step in self.route(to, at) if step.channel is ContactChannel.EMAIL)
+        return list({_comparable(address): address for address in mail}.values())
+
+    def allows(self, to: Party, address: str) -> bool:
+        """Whether the address is that party's. One of the FDMA's is never a drill's, even if it is listed as both."""
+        wanted = _comparable(address)
+        same = [each for each in self.contacts if _comparable(each.address) == wanted]
+        if to is Party.DRILL and any(each.to is Party.FDMA for each in same):
+            return False
+        return any(each.to is to and each.enabled for each in same)
+
+    def find(self, contact_id: str) -> Contact | None:
+        return next((each for each in self.contacts if each.id == contact_id), None)
+
+
+def party_for(*, drill: bool) -> Party:
+    """Who gets an incident's bulletins."""
+    return Party.DRILL if drill else Party.FDMA

@@ -6,18 +6,20 @@ from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import Generic, Protocol, TypeVar
 
+from app.domain.models import Choice
+
 FIRST_RETRY = timedelta(seconds=2)
 # A server that is back must be noticed soon, and one try a minute burdens nobody.
 LONGEST_RETRY = timedelta(seconds=60)
 
 
-class DeliveryStatus(StrEnum):
-    PENDING = "pending"
-    SENT = "sent"
-    FAILED = "failed"
-    UNKNOWN = "unknown"
-    CAPTURED = "captured"
-    ACKNOWLEDGED = "acknowledged"
+class DeliveryStatus(Choice):
+    PENDING = "pending", "送信待ち"
+    SENT = "sent", "送信済み（受信は未確認）"
+    FAILED = "failed", "送信失敗"
+    UNKNOWN = "unknown", "届いたか不明"
+    CAPTURED = "captured", "送信せず保存"
+    ACKNOWLEDGED = "acknowledged", "受信確認済み"
 
 
 class Result(StrEnum):
@@ -150,8 +152,10 @@ def trouble_with(
     """Whether one mail calls for a person, and why."""
     if has_arrived(status, drill=drill):
         return None
+    if recipient == NO_RECIPIENT and not drill:
+        return Trouble.NO_RECIPIENT
     if status is DeliveryStatus.CAPTURED:
         return Trouble.NO_SERVER
     if status is DeliveryStatus.FAILED:
-        return Trouble.NO_RECIPIENT if recipient == NO_RECIPIENT else Trouble.REFUSED
+        return Trouble.REFUSED
     return Trouble.OVERDUE if waited >= fallback_after else None

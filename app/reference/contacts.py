@@ -1,6 +1,6 @@
 """The FDMA's numbers. None has been dialled by us: each stays unverified until a prefecture tests it."""
 
-from app.domain.contacts import Channel, Contact, Hours, Network, Party
+from app.domain.contacts import Contact, ContactChannel, Hours, Network, Party
 
 _YAMAGUCHI = "山口県の資料「消防庁への被害状況等の報告先」"
 _TOCHIGI = "栃木県火災・災害等即報要領 別表1"
@@ -18,11 +18,11 @@ _NUMBERS = (
 )
 
 
-def _note(hours: Hours, network: Network, channel: Channel) -> str:
+def _note(hours: Hours, network: Network, channel: ContactChannel) -> str:
     notes = []
     if network is Network.FDMA_RADIO:
         notes.append("山口県からかける場合の番号です。先頭の番号は都道府県により異なることがあります。")
-    if (hours, channel) == (Hours.AFTER_HOURS, Channel.PHONE) and network is not Network.NTT:
+    if (hours, channel) == (Hours.AFTER_HOURS, ContactChannel.PHONE) and network is not Network.NTT:
         notes.append("出典では末尾が消防防災無線で 49012、地域衛星通信で 49102 とされ、誤記の可能性があります。")
     return "".join(notes)
 
@@ -41,5 +41,5 @@ FDMA_CONTACTS = tuple(
         note=_note(hours, network, channel),
     )
     for hours, network, phone, fax in _NUMBERS
-    for channel, address in ((Channel.PHONE, phone), (Channel.FAX, fax))
+    for channel, address in ((ContactChannel.PHONE, phone), (ContactChannel.FAX, fax))
 )

@@ -1,0 +1,152 @@
+"""When the FDMA must be told: by comparing how an incident stands with what it was last told."""
+
+import hashlib
+from collections.abc import Collection, Iterator
+from datetime import timedelta
+from functools import partial
+from typing import Self
+from uuid import UUID
+
+import orjson
+from pydantic import Field
+
+from app.domain.area_totals import AreaTotals
+from app.domain.criteria.assessment import Assessment
+from app.domain.figures import RULED
+from app.domain.incidents import Incident
+from app.domain.models import Choice, View
+from app.domain.rulings import UNSETTLED
+from app.domain.totals import Totals
+
+
+class Trigger(Choice):
+    """Why a bulletin goes. All but CHANGES go at once."""
+
+    CRITERIA = "criteria", "即報基準に該当（おそれを含む）"
+    REQUESTED = "requested", "報告機関からの求め"
+    RULING = "ruling", "死者・行方不明者数の確定"
+    DISPUTE = "dispute", "死者・行方不明者数の不一致"
+    DIRECT = "direct", "直接即報基準に該当"
+    CALL_FLOOD = "call_flood", "119番通報の殺到"
+    JOINED = "joined", "事案の統合"
+    PARTED = "parted", "事案の分離"
+    CHANGES = "changes", "被害状況等の更新"
+    OPERATOR = "operator", "都道府県の判断"
+
+
+class Related(View):
+    """Another incident, by the name it had at the time."""
+
+    id: UUID
+    name: str
+    last_bulletin: int = 0
+
+
+class Picture(View):
+    """As much of an incident's state as decides whether there is news."""
+
+    digest: str = ""
+    urgent: dict[str, Trigger] = Field(default_factory=dict)
+    """Each fact that may not wait, by a key that stays the same while the fact does."""
+    joined: list[Related] = Field(default_factory=list)
+    joined_into: Related | None = None
+
+    @classmethod
+    def of(cls, totals: Totals, assessment: Assessment, *, final: bool = False) -> Self:
+        joined = [Related.model_validate(each) for each in totals.joined]
+        return cls(digest=_digest(totals, final), urgent=dict(_urgent(totals, assessment)), joined=joined)
+
+    @classmethod
+    def of_joined(cls, into: Incident) -> Self:
+        """An incident that now counts under another has nothing else to say."""
+        return cls(joined_into=Related.model_validate(into))
+
+
+def _urgent(totals: Totals, assessment: Assessment) -> Iterator[tuple[str, Trigger]]:
+    for match in assessment.direct_matches:
+        yield f"direct/{match.id}", Trigger.DIRECT
+    if assessment.call_flood:
+        yield "call_flood", Trigger.CALL_FLOOD
+    for series in totals.series:
+        if series.standing.relay_requested:
+            yield f"requested/{series.agency.id}/{series.area}", Trigger.REQUESTED
+    for area in totals.areas:
+        for key, ruling in area.rulings.items():
+            yield f"ruling/{key}/{ruling.id}", Trigger.RULING
+        for key in _unsettled(area):
+            yield f"dispute/{key}/{area.area}", Trigger.DISPUTE
+
+
+def _unsettled(area: AreaTotals) -> list[str]:
+    return [key for key in RULED if key in area.figures and area.figures[key].status in UNSETTLED]
+
+
+def _hash(value: object) -> str:
+    return hashlib.sha256(orjson.dumps(value, default=str, option=orjson.OPT_SORT_KEYS)).hexdigest()[:32]
+
+
+def _area_digest(area: AreaTotals) -> str | None:
+    said = (
+        area.readings.values,
+        area.readings.marks,
+        area.boxes,
+        {key: ruling.id for key, ruling in area.rulings.items()},
+        {key: {claim.agency: claim.value for claim in area.claims[key]} for key in _unsettled(area)},
+    )
+    return _hash(said) if any(said) else None
+
+
+def _digest(totals: Totals, final: bool) -> str:
+    """Of what a bulletin says, less its times: a report of "no change" is no news."""
+    incident = totals.incident
+    areas = {area.area: area.memo("relay digest", partial(_area_digest, area)) for area in totals.areas}
+    return _hash(
+        (
+            (incident.name, incident.hazard, incident.occurred_at),
+            (totals.readings.values, totals.readings.marks),
+            {area: digest for area, digest in areas.items() if digest},
+            {series.agency.id: series.standing.boxes for series in totals.jurisdictions if series.standing.boxes},
+            sorted((check.agency, check.figure, str(check.value)) for check in totals.cross_checks if check.exceeds),
+            {key: total.peak for key, total in totals.figures.items() if final and total.peak is not None},
+        )
+    )
+
+
+def newly_joined(now: Picture, told: Picture | None) -> list[Related]:
+    """Incidents that the FDMA knows as separate ones, and that now count under this one."""
+    known = {each.id for each in told.joined} if told else set()
+    return [each for each in now.joined if each.last_bulletin and each.id not in known]
+
+
+def newly_parted(now: Picture, told: Picture | None) -> list[Related]:
+    """Incidents that the FDMA was told count under this one, and no longer do."""
+    still = {each.id for each in now.joined}
+    return [each for each in told.joined if each.id not in still] if told else []
+
+
+def triggers(now: Picture, told: Picture | None, *, meets_criteria: bool) -> list[Trigger]:
+    """Why a bulletin is owed; empty if none is. `told` is None before the first."""
+    if now.joined_into:
+        unaware = told is not None and (told.joined_into is None or told.joined_into.id != now.joined_into.id)
+        return [Trigger.JOINED] if unaware else []
+    found = {trigger for key, trigger in now.urgent.items() if told is None or key not in told.urgent}
+    if newly_joined(now, told):
+        found.add(Trigger.JOINED)
+    if told is None:
+        if meets_criteria:
+            found.add(Trigger.CRITERIA)
+        elif not found & {Trigger.REQUESTED, Trigger.JOINED}:
+            return []
+    else:
+        if told.joined_into or newly_parted(now, told):
+            found.add(Trigger.PARTED)
+        if any(trigger is Trigger.RULING and key not in now.urgent for key, trigger in told.urgent.items()):
+            found.add(Trigger.RULING)  # a ruling was lifted
+        if not found and now.digest != told.digest:
+            found.add(Trigger.CHANGES)
+    return [trigger for trigger in Trigger if trigger in found]
+
+
+def is_due(owed: Collection[Trigger], waited: timedelta, interval: timedelta) -> bool:
+    """Ordinary changes are gathered for the interval, counted from the first of them."""
+    return waited >= interval or any(trigger is not Trigger.CHANGES for trigger in owed)

@@ -1,0 +1,22 @@
+"""Files as answers. They are always downloads, never pages of the hub."""
+
+from typing import Any
+from urllib.parse import quote
+
+from fastapi import Response
+
+
+def described(*media_types: str) -> dict[int | str, dict[str, Any]]:
+    """For a route's `responses`."""
+    binary = {"schema": {"type": "string", "format": "binary"}}
+    return {200: {"description": "ファイル", "content": dict.fromkeys(media_types, binary)}}
+
+
+def download(content: bytes, media_type: str, ascii_name: str, name: str | None = None) -> Response:
+    own_name = f"; filename*=UTF-8''{quote(name, safe='')}" if name else ""
+    headers = {
+        "Content-Disposition": f'attachment; filename="{ascii_name}"{own_name}',
+        "Cache-Control": "no-store",
+        "X-Content-Type-Options": "nosniff",
+    }
+    return Response(content, media_type=media_type, headers=headers)

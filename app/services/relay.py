@@ -1,0 +1,86 @@
+"""The automatic relay: after each change, issue a bulletin, gather for one, or ask the prefecture to approve one."""
+
+from datetime import timedelta
+
+from app.domain.bulletins import BulletinDraftIn, BulletinKind
+from app.domain.mail import DRILL_MARK
+from app.domain.paging import PageRequest
+from app.domain.relay import is_due
+from app.domain.tasks import Need, TaskStatus
+from app.domain.totals import Totals
+from app.services import bulletins, freezing, tasks
+from app.services.freezing import News
+from app.services.hooks import duty, review
+from app.services.hub import Hub
+from app.store.tables.bulletins import GatheringRow
+
+APPROVE_BULLETIN = "approve_bulletin"
+
+_WAKE = """
+WITH due AS (
+    UPDATE gatherings SET woken = true
+    WHERE incident_id IN (SELECT incident_id FROM gatherings WHERE NOT woken AND since <= $1 FOR UPDATE SKIP LOCKED)
+    RETURNING incident_id
+)
+INSERT INTO review_jobs (incident_id) SELECT incident_id FROM due
+"""
+
+
+def _interval(hub: Hub) -> timedelta:
+    return timedelta(seconds=hub.settings.relay_interval)
+
+
+def _question(hub: Hub, news: News) -> str | None:
+    """What the prefecture must decide before this bulletin goes, if anything."""
+    if not news.totals.incident.joined_into:
+        if news.after_final:
+            return "確定報の後に内容が変わりました。確定報を修正するか判断してください"
+        if news.after_cancellation:
+            return "報告を取り消した後に内容が変わりました。改めて報告するか判断してください"
+    return f"第{news.number}報を確認し、承認してください" if hub.settings.relay_approval else None
+
+
+async def _approval(hub: Hub, news: News, question: str) -> Need:
+    """One task while it stays open. Once a person has declined, only further news asks again."""
+    incident = news.totals.incident
+    asked = await tasks.listing(
+        hub, PageRequest(), status=TaskStatus.OPEN, incident_id=incident.id, kind=APPROVE_BULLETIN
+    )
+    keys = (task.data["news"] for task in asked.items if task.data["number"] == news.number)
+    key = next(keys, f"{news.number}/{news.now.digest}/{len(news.now.urgent)}")
+    kind = (
+        BulletinKind.JOINED if incident.joined_into else BulletinKind.FINAL if news.after_final else BulletinKind.FLASH
+    )
+    return Need(
+        key,
+        f"{DRILL_MARK if incident.drill else ''}{question}",
+        f"理由：{'、'.join(trigger.label for trigger in news.triggers)}",
+        {"number": news.number, "kind": kind.value, "triggers": [each.value for each in news.triggers], "news": key},
+        priority=400 if news.after_final else 950,
+    )
+
+
+@review
+async def relay_news(hub: Hub, totals: Totals) -> None:
+    incident, news, needs = totals.incident, await freezing.news_of(hub, totals), []
+    async with hub.db.session() as session:
+        gathering = await session.get(GatheringRow, incident.id, with_for_update=True, populate_existing=True)
+        if not news.triggers:
+            if gathering:
+                await session.delete(gathering)
+        elif not is_due(news.triggers, hub.now() - gathering.since if gathering else timedelta(), _interval(hub)):
+            gathering = gathering or GatheringRow(incident_id=incident.id, since=hub.now())
+            gathering.woken = False
+            session.add(gathering)
+        elif question := _question(hub, news):
+            needs.append(await _approval(hub, news, question))
+        else:
+            await bulletins.release(hub, hub.actor, await freezing.freeze(hub, news, BulletinDraftIn(), news.triggers))
+        await tasks.sync(hub, incident, APPROVE_BULLETIN, needs)
+
+
+@duty(every=0.5)
+async def end_gatherings(hub: Hub) -> None:
+    """Have each incident whose interval has passed reviewed again."""
+    async with hub.db.connection() as connection:
+        await connection.execute(_WAKE, hub.now() - _interval(hub))

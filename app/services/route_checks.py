@@ -1,0 +1,114 @@
+"""A test message along a real route, and a check that sends nothing."""
+
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
+from uuid import uuid4
+
+from app.documents.contacts import letter
+from app.documents.layout import render_pdf
+from app.domain.agencies import Actor
+from app.domain.bulletin_text import plain_body
+from app.domain.contacts import ContactChannel, Hours, Network, Party, Registry, route
+from app.domain.deliveries import DeliveryStatus, Outcome, Result, after_attempt, best_of
+from app.domain.mail import TEST_MARK, File, Mail
+from app.domain.problems import Conflict, Invalid
+from app.domain.route_checks import Finding, TrialMessageIn, TrialResult
+from app.services import bulletins, contacts, journal, outbound
+from app.services.hub import Hub
+
+_TEST_IS_OLD_AFTER = timedelta(days=365)
+_TEST_TEXT = (
+    "これは連絡経路の試験です。災害・事故の報告ではありません。\n次の文字が正しく表示されるかご確認ください：髙 﨑 𠮷 ①"
+)
+
+
+def _result(channel: ContactChannel, recipient: str, outcomes: Sequence[Outcome]) -> TrialResult:
+    status = after_attempt(DeliveryStatus.PENDING, best_of(outcomes).result, 1).status
+    if status is DeliveryStatus.PENDING:  # nothing retries a test
+        status = DeliveryStatus.FAILED if channel is ContactChannel.EMAIL else DeliveryStatus.UNKNOWN
+    detail = " / ".join(f"{each.via}: {each.detail}" for each in outcomes)
+    return TrialResult(channel=channel, recipient=recipient, status=status, detail=detail)
+
+
+def _targets(hub: Hub, registry: Registry, wanted: TrialMessageIn) -> tuple[Party, ContactChannel, list[str]]:
+    if wanted.to and not wanted.contact_id:
+        if recipients := registry.recipients(wanted.to, hub.now()):
+            return wanted.to, ContactChannel.EMAIL, recipients
+        raise Conflict("no_recipient", "この時間帯のメールの宛先が設定されていません")
+    contact = registry.find(wanted.contact_id or "")
+    if contact is None or wanted.to:
+        raise Invalid.field(
+            "unknown_contact", "/contact_id", "to か、登録された連絡先の ID の、どちらか一方を指定してください"
+        )
+    if contact.channel is not ContactChannel.EMAIL and (contact.channel, contact.network) != (
+        ContactChannel.FAX,
+        Network.NTT,
+    ):
+        raise Conflict("tested_by_hand", "この連絡先は実際にかけて確かめ、確認した日を tested_on に記録してください")
+    return contact.to, contact.channel, [contact.address]
+
+
+async def send_test(hub: Hub, actor: Actor, wanted: TrialMessageIn) -> list[TrialResult]:
+    """Sent at once, and once. It carries nothing of any incident."""
+    to, channel, recipients = _targets(hub, await contacts.registry(hub), wanted)
+    now, key = hub.now(), f"test-{uuid4()}"
+    subject = f"{TEST_MARK}{hub.prefecture.name} 火災・災害等即報の連絡経路の試験"
+    body = plain_body(subject, now, [_TEST_TEXT], drill=False)
+    pdf = File("test.pdf", "application/pdf", await hub.offload(render_pdf, letter(subject, body, drill=False)))
+    with hub.db.outside_transaction():  # it is on record even if the answer is lost
+        await journal.record(hub, actor, "contact.test_sent", subject=wanted.contact_id, detail={"to": to})
+    if channel is ContactChannel.FAX:
+        outcomes = {recipients[0]: [await outbound.send_fax(hub, recipients[0], key, pdf, drill=False, to=to)]}
+    else:
+        mail = Mail(key, now, subject, body, tuple(recipients), drill=False, files=(pdf,))
+        outcomes = await outbound.send_mail(hub, mail, recipients, to)
+    return [_result(channel, recipient, each) for recipient, each in outcomes.items()]
+
+
+def _contact_findings(hub: Hub, registry: Registry) -> Iterator[Finding]:
+    for hours in (Hours.OFFICE, Hours.AFTER_HOURS):
+        channels = [step.channel for step in route(registry.contacts, registry.networks, Party.FDMA, hours)]
+        mail, phones = channels.count(ContactChannel.EMAIL), channels.count(ContactChannel.PHONE)
+        detail = f"{mail} mail recipients, {phones} phones, {channels.count(ContactChannel.FAX)} faxes"
+        level = "ok" if mail and phones else "warning" if phones else "error"
+        yield Finding(
+            f"FDMA contacts ({hours.replace('_', ' ')})", level, detail + ("" if mail else "; set SOKUHO_FDMA_EMAIL")
+        )
+    used = [each for each in registry.contacts if each.enabled]
+    lines = [each for each in used if each.channel is not ContactChannel.EMAIL]
+    long_ago = hub.now().date() - _TEST_IS_OLD_AFTER
+    doubts = {
+        "contacts not tested within a year": [c.id for c in lines if not c.tested_on or c.tested_on < long_ago],
+        "networks with no dialling prefix": [
+            c.network for c in lines if c.needs_prefix and not registry.networks[c.network].prefix
+        ],
+        "networks marked down": [state.network for state in registry.networks.values() if state.down],
+        "drill contacts that are also the FDMA's, and so unused": [
+            c.id for c in used if c.to is Party.DRILL and not registry.allows(Party.DRILL, c.address)
+        ],
+    }
+    for subject, found in doubts.items():
+        if found:
+            yield Finding(subject, "warning", ", ".join(dict.fromkeys(found)))
+    if not any(each.to is Party.PREFECTURE for each in lines):
+        yield Finding("prefecture's contacts", "warning", "none, so the contact sheet has no number for the prefecture")
+
+
+async def check(hub: Hub) -> list[Finding]:
+    """Log in to each mail server and read through the contacts. Nothing is sent."""
+    findings = [
+        Finding(f"mail server {each.via}", "ok" if each.result is Result.ACCEPTED else "error", each.detail)
+        for each in await outbound.probe_mail_servers(hub)
+    ]
+    if not findings:
+        findings.append(
+            Finding("mail server", "warning", f"none is set: mail is only written to {hub.settings.mailbox}")
+        )
+    elif not hub.settings.mail_from:
+        findings.append(
+            Finding("mail sender", "warning", "SOKUHO_MAIL_FROM is not set, and many servers refuse the default")
+        )
+    findings += _contact_findings(hub, await contacts.registry(hub))
+    if (age := await bulletins.oldest_undelivered_age(hub)) > hub.settings.fallback_after:
+        findings.append(Finding("bulletins", "warning", f"one has been undelivered for {age:.0f} s"))
+    return findings
