@@ -28,6 +28,7 @@ from app.documents.layout import (
 )
 from app.domain.figures import CATALOGUE, Number
 from app.domain.form_data import Part
+from app.domain.readings import Certainty
 from app.domain.sections.disaster import HeadquartersKind
 from app.domain.sections.sites import BuildingGrade, BuildingUse, DamagedBuilding, FloodGrade
 from app.domain.series import least_certain
@@ -54,16 +55,23 @@ class _Interim:
             beyond = part.values[self.whole] - sum(part.values.get(key, 0) for key in CATALOGUE[self.whole].parts)
         return part.values.get(self.ungraded, 0) + max(beyond, 0)
 
+    def _doubts(self, part: Part) -> list[Certainty]:
+        """The marks on what is pending. A whole's mark counts only where its parts do not explain it."""
+        whole_speaks = self.whole in part.marks and (
+            self.pending(part) > part.values.get(self.ungraded, 0)
+            or not any(map(part.has, CATALOGUE[self.whole].parts))
+        )
+        keys = (self.ungraded, self.whole) if whole_speaks else (self.ungraded,)
+        return [part.marks[key] for key in keys if key in part.marks]
+
     def applies(self, part: Part) -> bool:
-        return bool(self.pending(part)) or self.ungraded in part.marks
+        return bool(self.pending(part) or self._doubts(part))
 
     def amount(self, part: Part) -> Amount | None:
         pending = self.pending(part)
         known = [part.values[key] for key in self.graded if key in part.values] + ([pending] if pending else [])
-        from_whole = pending > part.values.get(self.ungraded, 0)
-        terms = (*self.graded, self.ungraded, *([self.whole] if from_whole else []))
-        certainty = least_certain(part.marks[key] for key in terms if key in part.marks)
-        return marked(sum(known) if known else None, certainty)
+        marks = [*(part.marks[key] for key in self.graded if key in part.marks), *self._doubts(part)]
+        return marked(sum(known) if known else None, least_certain(marks))
 
 
 _INTERIM = {

@@ -117,12 +117,11 @@ def figure_notes(
 ) -> list[Block]:
     """Harm to people and homes that the form has no box for, and how to read the boxes that it has."""
     whole, printed = fill.data.whole, set(fill.printed_figures)
-    notes = [
-        f"{CATALOGUE[plain].label}の欄は、{listed}を含む。"
-        for plain, key in (("injured_minor", "injured_minor_etc"), ("homes_half", "homes_half_total"))
-        if key in printed
-        and (listed := _listed(fill, [p for p in CATALOGUE[key].parts if p not in (plain, *printed) and whole.has(p)]))
-    ]
+    notes = []
+    for plain, wider in (("injured_minor", "injured_minor_etc"), ("homes_half", "homes_half_total")):
+        others = [key for key in CATALOGUE[wider].parts if key not in (plain, *printed)]
+        if wider in printed and (taken_in := [key for key in others if _says_more_than_its_parts(whole, key)]):
+            notes.append(f"{CATALOGUE[plain].label}の欄は、{_listed(fill, taken_in)}を含む。")
     printed.update(part for key in list(printed) for part in CATALOGUE[key].parts)
     unboxed = [
         key
