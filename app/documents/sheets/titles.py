@@ -1,0 +1,92 @@
+"""What the lines above and below a table say: its as-of time, whose it is, and whether it is a drill."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+from app.documents.sheets.grid import Cell, Row
+from app.domain.places import CLOCK_TOLERANCE, Municipality, Prefecture
+from app.domain.text import fold
+from app.domain.times import DAY_PATTERN, JST, parse_moment
+
+_CLOCK = r"\s*(?:\([月火水木金土日](?:曜日?)?\))?\s*(?P<clock>(?:午前|午後)?\s*\d{1,2}\s*[時:](?:\s*\d{1,2}\s*分?|半)?(?::\d\d)?|正午)"
+_MOMENT = re.compile(
+    rf"(?:(?P<dated>{DAY_PATTERN})T?|(?<![\d/])(?P<yearless>\d{{1,2}}\s*[月/]\s*\d{{1,2}}(?:\s*日|(?!\d)))){_CLOCK}"
+    r"(?P<offset>Z|[+-]\d\d:\d\d)?",
+    re.IGNORECASE,
+)
+_AS_OF_AFTER = re.compile(r"\s*\)?\s*(?:現在|時点)")
+_AS_OF_BEFORE = re.compile(r"(?:時点|現在|報告日時|基準日時|集計日時|as.of)\W*$", re.IGNORECASE)
+_OTHER_TIME = re.compile(r"発生|発災|覚知|作成|印刷|出力")
+_NOTE = re.compile(r"[(\[]?(?:※|\*|注|出典|資料|凡例)")
+_DRILL = re.compile(r"[【\[(<〈]訓練[】\])>〉]|^訓練(?:用|$)")
+_YEARS_BACK = 30
+
+
+def is_note(text: str) -> bool:
+    return bool(_NOTE.match(fold(text[:10])))
+
+
+def marks_a_drill(cells: Iterable[Cell]) -> Cell | None:
+    return next((cell for cell in cells if "訓" in cell.text and _DRILL.search(fold(cell.text))), None)
+
+
+class Calendar:
+    """Reads times that leave out the year, as titles do, where only one year falls between the onset and now."""
+
+    def __init__(self, onset: datetime | None, now: datetime) -> None:
+        self.now = now.astimezone(JST)
+        # Warnings and evacuations precede a storm's onset.
+        self.earliest = (onset or now - timedelta(days=300)) - timedelta(days=30)
+
+    def read(self, text: str) -> datetime:
+        bare = unicodedata.normalize("NFKC", text).strip().removesuffix("現在").removesuffix("時点").strip()
+        match = _MOMENT.fullmatch(bare[:100])
+        return self._moment(match) if match else parse_moment(text)
+
+    def _moment(self, match: re.Match[str]) -> datetime:
+        clock = match["clock"].replace("正午", "12時")
+        if match["offset"]:
+            return parse_moment(match[0])
+        if match["dated"]:
+            return parse_moment(f"{match['dated'].replace('-', '/')} {clock}")  # 2026-08-06 9:00 is no ISO time
+        possible = []
+        for year in range(max(self.earliest.year, self.now.year - _YEARS_BACK), self.now.year + 1):
+            with suppress(ValueError):
+                moment = parse_moment(f"{year}年{match['yearless']} {clock}")
+                if self.earliest <= moment <= self.now + CLOCK_TOLERANCE:
+                    possible.append(moment)
+        if len(possible) != 1:
+            raise ValueError("何年の日時か決められないか、先の日時です。年から書いてください")
+        return possible[0]
+
+    def as_of_times(self, lines: Iterable[Row], *, marked_only: bool = False) -> list[tuple[Cell, datetime | str]]:
+        """The times that may be the table's, each with its cell. A text says why one could not be read."""
+        found = [each for line in lines for each in self._times(line)]
+        marked = [(cell, moment) for cell, moment, is_marked in found if is_marked]
+        return marked if marked or marked_only else [(cell, moment) for cell, moment, _ in found]
+
+    def _times(self, line: Row) -> Iterator[tuple[Cell, datetime | str, bool]]:
+        cells = [cell for cell in line if cell.own and "前回" not in cell.text]
+        text = unicodedata.normalize("NFKC", " ".join(" ".join(cell.text[:300].split()) for cell in cells[:30]))
+        for match in _MOMENT.finditer(text):
+            before, after = text[: match.start()], text[match.end() :]
+            marked = bool(_AS_OF_AFTER.match(after) or _AS_OF_BEFORE.search(before[-20:]))
+            if marked or not _OTHER_TIME.search(before[-7:] + after[:4]):
+                cell = next((cell for cell in cells if re.search(r"\d\s*[時:：]|正午", cell.text)), cells[0])
+                try:
+                    yield cell, self._moment(match), marked
+                except ValueError as error:
+                    yield cell, str(error), marked
+
+
+def municipalities_named(lines: Iterable[Row], prefecture: Prefecture) -> set[Municipality]:
+    """The municipalities that a title names, as in 八代市被害状況 or 被害報告（八代市）."""
+    found: set[Municipality] = set()
+    for cell in (cell for line in lines for cell in line if not is_note(cell.text)):
+        for phrase in re.split(r"[\s()（）【】:：、]+", cell.own[:300]):
+            beginnings = (phrase[: end.end()] for end in re.finditer("[市区町村]", phrase))
+            found.update(filter(None, map(prefecture.find, beginnings)))
+    return found
