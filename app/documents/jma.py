@@ -27,6 +27,7 @@ _KINDS = {
 _TSUNAMI_WARNINGS = {"52": "大津波警報", "53": "大津波警報", "51": "津波警報", "62": "津波注意報"}
 _VOLCANIC_WARNINGS = {"01": "噴火警報（居住地域）", "02": "噴火警報（火口周辺）", "03": "噴火警報（周辺海域）"}
 _MISSING = "未入電"
+_DEEPEST = 32
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +52,11 @@ def _root(data: bytes, tag: str, what: str) -> Element:
         raise _refusal("", "この文字コードは読めません。UTF-8 のまま送ってください") from None
     if root.tag != tag:
         raise _refusal("", f"{what}ではありません")
+    level = [root]
+    for _ in range(_DEEPEST):
+        level = [child for element in level for child in element]
+    if level:
+        raise _refusal("", f"要素の入れ子が深すぎます（{_DEEPEST}段まで）")
     return root
 
 
@@ -160,4 +166,4 @@ def read_feed(data: bytes) -> list[FeedEntry]:
         for entry in _all(_root(data, _FEED, "Atom フィード"), "entry")
         for link in _all(entry, "link")[:1]
     ]
-    return sorted(reversed(entries), key=lambda entry: entry.updated_at)
+    return sorted(entries[::-1], key=lambda entry: entry.updated_at)

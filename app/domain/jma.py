@@ -1,7 +1,7 @@
 """A JMA telegram, and what it says about one prefecture."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -90,15 +90,20 @@ def _strongest(observations: Iterable[Observation]) -> SeismicIntensity | None:
     return max((each.intensity for each in observations if each.intensity), key=strength, default=None)
 
 
+def strongest_stated(stated: Collection[str]) -> str | None:
+    """A reading below 5弱 means nothing beside a missing one (未入電), which is thought to be 5弱 or more."""
+    strongest = max((each for each in stated if each != UNCONFIRMED), key=strength, default=None)
+    if UNCONFIRMED in stated and strength(strongest or "0") < strength(_PRESUMED_WHEN_MISSING):
+        return UNCONFIRMED
+    return strongest
+
+
 def _facts(kind: TelegramKind, observations: Sequence[Observation]) -> dict[str, Any]:
     """A criterion asks whether a warning was issued (発表された), so lifting one takes no fact back."""
     facts: dict[str, Any] = {}
-    strongest = _strongest(observations)
-    if strongest:
-        facts["seismic_intensity"] = strongest.value
-    too_weak_to_trust = strongest is None or strength(strongest) < strength(_PRESUMED_WHEN_MISSING)
-    if too_weak_to_trust and any(each.stations_missing for each in observations):
-        facts["seismic_intensity"] = UNCONFIRMED
+    stated = [each.intensity.value for each in observations if each.intensity]
+    if strongest := strongest_stated(stated + [UNCONFIRMED for each in observations if each.stations_missing]):
+        facts["seismic_intensity"] = strongest
     names = {name for each in observations for name in each.warnings}
     if names and kind is TelegramKind.TSUNAMI:
         facts["tsunami_warning"] = True
@@ -147,11 +152,12 @@ def _hazard_and_name(telegram: Telegram, observations: Sequence[Observation]) ->
 
 
 def _unknown_code(observation: Observation, prefecture: Prefecture) -> Notice:
-    successor = prefecture.suggest(observation.name)
+    # A town that became a city keeps its stem. A merely similar name would be a harmful guess.
+    successor = next(filter(None, (prefecture.find(observation.name[:-1] + rank) for rank in "市町村")), None)
     hint = f"現在の{successor.name}であれば、代理入力で記録してください。" if successor else ""
     said = "、".join(_described([observation]))
     detail = f"{observation.name}（{observation.code}）は現在の市町村コードにありません（{said}）。{hint}"
-    return Notice(code="unknown_municipality", detail=detail)
+    return Notice(code="unknown_municipality", detail=detail, pointer=f"/Body/{observation.code}")
 
 
 def picture_for(telegram: Telegram, prefecture: Prefecture, coast: Sequence[TsunamiArea]) -> LocalPicture | None:
@@ -171,7 +177,7 @@ def picture_for(telegram: Telegram, prefecture: Prefecture, coast: Sequence[Tsun
                 by_code[code].append(each)
             if not shores[each.code]:
                 detail = f"津波予報区「{name}」の沿岸市町村が未設定のため、すべての市町村に報告を求めます。"
-                warnings.append(Notice(code="coast_not_listed", detail=detail))
+                warnings.append(Notice(code="coast_not_listed", detail=detail, pointer=f"/Body/{each.code}"))
         elif municipality := prefecture.find(each.code[:5]) or prefecture.city_of_ward(each.code[:5]):
             by_code[municipality.code].append(each)
             name = municipality.name
