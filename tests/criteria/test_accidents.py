@@ -1,9 +1,13 @@
 """第1号, 第2号 and 第3号様式 take the same road as 第4号: series, reconciliation, relay."""
 
+import unicodedata
+
 import pytest
 
 from app.domain.sections.accidents import Accident, Fire, Force, Rescue
 from tests.support.hubs import UKI, UTO, YATSUSHIRO, pointers
+from tests.support.mail_server import LoopbackMailServer
+from tests.support.relay import FDMA, pdf_pages
 
 FIRE = {
     "detected_at": "2026-07-29T02:12",
@@ -172,3 +176,36 @@ async def test_fire_caused_by_a_disaster_is_linked_and_not_counted_twice(site, h
     assert "省略できます" in receipt["criteria"]["advice"]
     assert value(await site.viewer.totals(quake), "deaths") == value(await site.viewer.totals(fire), "deaths") == 3
     assert [each["id"] for each in (await site.viewer.read("/v1/incidents", caused_by=quake))["items"]] == [fire]
+
+
+async def test_circled_choice_is_the_lead_agencys_and_a_rivals_stays_possible(site, hq):
+    incident, police = await hq.open_incident(kind="fire", municipality=UKI), await site.new_agency("police", "police")
+    await hq.report(incident, "2026-07-29T05:00", fire={"type": "vehicle"})
+    await police.report(incident, "2026-07-29T06:00", fire={"type": "aircraft"})
+    judged = await hq.read(f"/v1/incidents/{incident}/criteria")
+    assert (judged["matched"], judged["possible"][0]["id"]) == ([], "transport-aircraft")
+
+
+@pytest.mark.parametrize(
+    ("kind", "report", "expected"),
+    [
+        ("fire", FIRE, ["第1号様式", "髙﨑旅館", "820.5", "82歳", "1,234.5"]),
+        ("specified_accident", ACCIDENT, ["第2号様式", "塩素", "空気呼吸器"]),
+        ("rescue", RESCUE, ["第3号様式", "携帯電話からの通報"]),
+        ("armed_attack", {"rescue": {"nbc_findings": "検知なし"}}, ["第3号様式", "検知なし"]),
+        ("fire", ACCIDENT, ["第2号様式", "塩素"]),
+    ],
+)
+async def test_each_form_reaches_the_fdma_by_itself_with_its_boxes(start_site, kind, report, expected):
+    with LoopbackMailServer() as mail:
+        site = await start_site(smtp_url=mail.url, mail_from="hub@pref.example.jp", fdma_email=[FDMA])
+        site.clock.set("2026-07-29T07:40")
+        hq = await site.new_agency("uki-fire", "fire_hq", "宇城広域連合消防本部", [UKI, UTO])
+        receipt = await hq.report(await hq.open_incident(kind=kind, municipality=UKI), **report)
+        await site.settle()
+        [received] = mail.received
+    assert receipt["criteria"]["direct_report"]
+    for text in (received.text, "".join(pdf_pages(received.files["bulletin-001.pdf"]))):
+        compact = "".join(unicodedata.normalize("NFKC", text).split())
+        assert [each for each in expected if each not in compact] == []
+        assert "架空太郎" not in compact

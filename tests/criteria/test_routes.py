@@ -61,6 +61,11 @@ async def test_measures_may_be_typed_with_their_unit_and_as_estimates(site):
     assert pointers(refusal) == {"/facts/rescue_minutes", "/facts/tank_capacity_kl"}
 
 
+async def test_list_of_damage_without_its_count_is_reason_to_report(site):
+    answer = await evaluate(site, kind="disaster", hazard="snow", casualties=[{"ref": "1", "category": "重傷"}])
+    assert (answer["matched"], ids(answer["possible"])) == ([], {"snow-harm"})
+
+
 async def test_evaluation_names_every_bad_field(site):
     body = {"kind": "fire", "facts": {"trian": True, "tanker": "たぶん", "fire_floor": -1}, "figures": {"deaths": 1.5}}
     refusal = await site.viewer.post("/v1/criteria/evaluate", json=body)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from math import inf
 
-from app.domain.criteria.facts import DOUBTFUL, FALSE, TRUE, Span, Spans, choose, option, widest
+from app.domain.criteria.facts import DOUBTFUL, FALSE, OPTIONS, TRUE, Span, Spans, choose, option, widest
 from app.domain.figures import CATALOGUE
 from app.domain.incidents import Hazard, IncidentKind
 from app.domain.readings import Certainty, Figures
@@ -90,9 +90,7 @@ class Evidence:
         self.facts = dict(facts)
         self._highest_claims = highest_claims
         self._amounts: dict[tuple[str, ...], Span] = {}
-        if hazard is None and self.is_true("seismic_intensity"):
-            hazard = Hazard.EARTHQUAKE
-        self.hazards = frozenset({hazard, Hazard.TSUNAMI} if self.may_be("tsunami_damage") else {hazard})
+        self.hazards, self.possible_hazards = self._hazards(hazard)
         for name, keys in _IMPLIED_BY_FIGURES.items():
             if any(map(figures.values.get, keys)):
                 self.facts[name] = TRUE
@@ -124,9 +122,20 @@ class Evidence:
             self._amounts[keys] = low, high
         return self._amounts[keys]
 
+    def _hazards(self, stated: Hazard | None) -> tuple[frozenset[Hazard], frozenset[Hazard]]:
+        """What has certainly struck, and what may have: a disaster of unstated kind may be of any."""
+        if stated is None and self.is_true("seismic_intensity"):
+            stated = Hazard.EARTHQUAKE
+        certain, possible = ({stated}, set()) if stated else (set(), set(Hazard))
+        if self.is_true("tsunami_damage"):
+            certain.add(Hazard.TSUNAMI)
+        elif self.may_be("tsunami_damage" if "tsunami_damage" in self.facts else "tsunami_warning"):
+            possible.add(Hazard.TSUNAMI)
+        return frozenset(certain), frozenset(possible)
+
     def _infer_harm(self) -> None:
         for name, keys in DERIVED_FLAGS.items():
-            span = _any_of(self.figures, keys)
+            span = widest(_any_of(self.figures, keys), self.facts.get(name, FALSE))
             if span == FALSE:
                 worst = self._highest_claims() if self._highest_claims else self.figures
                 if self.may_be("harm_expected") or _any_of(worst, keys | _FEARED_FOR) != FALSE:
@@ -134,7 +143,7 @@ class Evidence:
             self.facts[name] = span
 
     def _infer_attack(self) -> None:
-        if not self.is_true(option("rescue.type", RescueType.EMERGENCY_RESPONSE)):
+        if self.chosen("rescue.type") != RescueType.EMERGENCY_RESPONSE:
             self.facts[option("rescue.type", RescueType.ARMED_ATTACK)] = TRUE
 
     def _infer_spread(self) -> None:
@@ -142,28 +151,29 @@ class Evidence:
             low, high = _span_of(self.figures, "burned_buildings")
             self.facts["spread_buildings"] = low - 1, high - 1
 
-    def _is_stated(self, path: str, any_option: str) -> bool:
-        return self.facts.get(option(path, any_option), DOUBTFUL) != DOUBTFUL
+    def chosen(self, path: str) -> str | None:
+        """The option that is circled on the form, if it is known."""
+        return next((each for name, each in OPTIONS[path].items() if self.facts.get(name) == TRUE), None)
 
     def _infer_accident(self) -> None:
         """Fill the circles of 第2号様式 that the other facts settle."""
         facts, is_fire = self.facts, self.kind is IncidentKind.FIRE
-        if facts.get(option("accident.facility_class", FacilityClass.OTHER)) == FALSE:  # every other class is one
+        if self.chosen("accident.facility_class") not in (None, FacilityClass.OTHER):
             facts["hazmat_facility"] = TRUE
         if self.is_true("tank_lorry"):
             facts.setdefault("hazmat_facility", FALSE)
-        if not self._is_stated("accident.category", AccidentCategory.OTHER):
+        if not self.chosen("accident.category"):
             if any(map(self.is_true, _NUCLEAR_SIGNS)):
                 facts |= choose("accident.category", AccidentCategory.NUCLEAR)
-            elif facts.get(option("accident.site_class", SiteClass.OTHER)) == FALSE:  # a 特定事業所
+            elif self.chosen("accident.site_class") not in (None, SiteClass.OTHER):  # a 特定事業所
                 facts |= choose("accident.category", AccidentCategory.PETROCHEMICAL_COMPLEX)
             elif any(map(self.is_true, _HAZMAT_SIGNS)):
                 facts |= choose("accident.category", AccidentCategory.HAZARDOUS_MATERIALS)
             elif is_fire and not any(map(self.may_be, _HAZMAT_SIGNS)):
                 facts.setdefault(option("accident.category", AccidentCategory.HAZARDOUS_MATERIALS), FALSE)
-        if not self._is_stated("accident.type", AccidentType.OTHER):
+        if not self.chosen("accident.type"):
             facts |= choose("accident.type", AccidentType.FIRE if is_fire else UNCONFIRMED)
-        if self.is_true(option("accident.category", AccidentCategory.NUCLEAR)):
+        if self.chosen("accident.category") == AccidentCategory.NUCLEAR:
             self._infer_nuclear()
 
     def _infer_nuclear(self) -> None:

@@ -43,6 +43,15 @@ MEASURES = frozenset(Facts.model_fields) - FLAGS
 
 # The 要領 gives no number for 殺到. This is where 第4号様式 stops counting and writes 多数.
 _CALLS_COUNTED_UP_TO = 50
+# A list of damage may come before its count. Some rows are no damage (a road closed in advance, someone found safe).
+_SUGGESTED_BY_ROWS = {
+    **dict.fromkeys(
+        ("casualties", "damaged_buildings", "flooded_districts"), ("harm_to_people_or_homes", "any_damage")
+    ),
+    **dict.fromkeys(
+        ("road_sites", "river_sites", "pond_sites", "landslide_sites", "outages", "facility_sites"), ("any_damage",)
+    ),
+}
 _FACT_BY_PATH = {f"facts.{name}": name for name in Facts.model_fields}
 
 
@@ -51,10 +60,13 @@ def option(path: str, value: str) -> str:
     return f"{path}={value}"
 
 
+OPTIONS = {path: {option(path, each): each.value for each in choice} for path, choice in CHOICES.items()}
+
+
 def choose(path: str, chosen: str) -> Spans:
     if chosen == UNCONFIRMED:
-        return {option(path, each): DOUBTFUL for each in CHOICES[path]}
-    return {option(path, each): TRUE if each == chosen else FALSE for each in CHOICES[path]}
+        return dict.fromkeys(OPTIONS[path], DOUBTFUL)
+    return {name: TRUE if each == chosen else FALSE for name, each in OPTIONS[path].items()}
 
 
 def _span(name: str, value: Any) -> Span:
@@ -118,7 +130,9 @@ def read_facts(boxes: Boxes, figures: Figures, as_of: datetime | None = None) ->
         elif path in CHOICES:
             facts |= choose(path, value)
         elif path.endswith("].ref") and not boxes.get(f"{(row := path.removesuffix('.ref'))}.removed"):
-            implied += _facts_of_row(path.partition("[")[0], row, boxes)
+            section = path.partition("[")[0]
+            implied += _facts_of_row(section, row, boxes)
+            facts |= dict.fromkeys(_SUGGESTED_BY_ROWS.get(section, ()), DOUBTFUL)
     if _calls_are_flooding(figures):
         implied.append("calls_flooding")
     if boxes.get("accident.threatened") is True:
@@ -133,7 +147,10 @@ def widest(one: Span, other: Span) -> Span:
 
 
 def merge_facts(reporters: Iterable[Spans]) -> Spans:
-    """Several reporters' facts, the lead agency's last. Anyone's yes counts; a form's circled choice is the lead's."""
+    """Several reporters' facts, the lead agency's last. Anyone's yes counts.
+
+    A form's circled choice is the lead's, and the option that it overrules stays in doubt.
+    """
     merged: Spans = {}
     for facts in reporters:
         for name, span in facts.items():
@@ -142,5 +159,5 @@ def merge_facts(reporters: Iterable[Spans]) -> Spans:
             elif "=" not in name:
                 merged[name] = widest(merged[name], span)
             elif span != DOUBTFUL:
-                merged[name] = span
+                merged[name] = DOUBTFUL if span == FALSE and merged[name] == TRUE else span
     return merged

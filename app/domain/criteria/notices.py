@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pydantic import BaseModel
 
 from app.domain.criteria.evidence import Evidence
-from app.domain.criteria.facts import option, read_moment
+from app.domain.criteria.facts import read_moment
 from app.domain.criteria.situations import of_report
 from app.domain.incidents import IncidentKind
 from app.domain.models import Notice
@@ -39,7 +39,7 @@ def accident_notices(context: CheckContext) -> Iterator[Notice]:
     if incident.kind is IncidentKind.FIRE:
         for clause, occasion, names in _fire_details_due(evidence):
             yield from _lacking(context.boxes, "fire_details", FireDetails, names, f"{occasion}（記入要領 {clause}）")
-    if evidence.is_true(option("accident.category", AccidentCategory.NUCLEAR)):
+    if evidence.chosen("accident.category") == AccidentCategory.NUCLEAR:
         occasion = "原子力災害等（記入要領 第4-2(12)）"
         yield from _lacking(
             context.boxes, "nuclear_details", NuclearDetails, ("evacuation", "sheltering", "iodine"), occasion
@@ -55,13 +55,13 @@ def _fire_details_due(evidence: Evidence) -> Iterator[tuple[str, str, Sequence[s
         return evidence.amount((figure,))[0] >= at_least
 
     def of_type(*types: FireType) -> bool:
-        return any(evidence.is_true(option("fire.type", each)) for each in types)
+        return evidence.chosen("fire.type") in types
 
     if known("deaths", 3):
         yield "第4-1(5)ア", "死者3人以上の火災", ("premises", "fire_protection", "discovery", "evacuation")
     # The national text still cites these items by an older numbering; Tochigi's edition has (e), (f) and (g).
     spread = max(evidence.facts.get(name, (0, 0))[0] for name in ("spread_buildings", "spread_buildings_expected"))
-    is_building = not of_type(*(each for each in FireType if each is not FireType.BUILDING))
+    is_building = evidence.chosen("fire.type") in (None, FireType.BUILDING)
     if is_building and (known("burned_floor_area", 3_000) or spread >= 10 or known("fire_loss", 100_000)):
         names = ("discovery", "spread_reasons", "burned_districts", "victim_care", "emergency_measures")
         yield "第4-1(5)イ", "大規模な建物火災", names

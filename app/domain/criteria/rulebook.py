@@ -120,18 +120,20 @@ class Rulebook:
 
     def assess(self, evidence: Evidence, *, caused_by_disaster: bool = False) -> Assessment:
         outcomes: Outcomes = {}
-        for name, test in self._tests_for(evidence.kind, evidence.hazards):
+        for name, test in self._tests_for(evidence.kind, evidence.hazards, evidence.possible_hazards):
             if outcome := test(evidence, outcomes):
                 outcomes[name] = outcome
         images = evidence.may_be("high_social_impact") or evidence.may_be("beyond_local_capacity")
         return self._answer(_Verdict(tuple(outcomes.items()), _usual_form(evidence), images, caused_by_disaster))
 
-    def _select_tests(self, kind: IncidentKind, hazards: frozenset[Hazard | None]) -> list[tuple[str, Test]]:
+    def _select_tests(
+        self, kind: IncidentKind, hazards: frozenset[Hazard], possible: frozenset[Hazard]
+    ) -> list[tuple[str, Test]]:
         tests = []
         for rule in (each for each in self.rules.values() if kind in each.kinds):
             if not rule.hazards or not hazards.isdisjoint(rule.hazards):
                 tests.append((rule.id, _compile_rule(rule)))
-            elif None in hazards:  # nobody has said what kind of disaster it is, so it may be this kind
+            elif not possible.isdisjoint(rule.hazards):
                 tests.append((rule.id, _at_most_maybe(_compile_rule(rule))))
         return tests
 
