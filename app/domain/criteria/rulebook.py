@@ -159,6 +159,8 @@ def _usual_form(evidence: Evidence) -> Form:
     """その1 is for the first outline; その2 once there is a figure that only it has a box for (第4-4)."""
     if evidence.kind is IncidentKind.DISASTER and any(map(evidence.figures.values.get, _ONLY_ON_DAMAGE_FORM)):
         return Form.DISASTER_DAMAGE
+    if evidence.kind is IncidentKind.FIRE and evidence.chosen("accident.category"):
+        return Form.SPECIFIED_ACCIDENT
     return FORMS_BY_KIND[evidence.kind][0]
 
 
