@@ -1,6 +1,7 @@
-"""Whether this replica can take a report now."""
+"""Whether this replica can take a report now, and what is waiting."""
 
 from app.domain.problems import Unavailable
+from app.services import bulletins
 from app.services.hub import Hub
 from app.store.database import CONNECT_TIMEOUT, is_outage
 
@@ -25,3 +26,13 @@ async def check_ready(hub: Hub) -> None:
         raise Unavailable("stopping", "停止処理中です")
     async with hub.db.connection(wait=CONNECT_TIMEOUT) as connection:
         await connection.execute(_CAN_WRITE, timeout=CONNECT_TIMEOUT)
+
+
+async def backlog(hub: Hub) -> dict[str, float]:
+    """Read from the database, so that every replica gives the same figures."""
+    async with hub.db.connection() as connection:
+        counts = await connection.fetchrow(
+            """SELECT (SELECT count(*) FROM tasks WHERE status = 'open' AND NOT drill) AS open_tasks,
+                      (SELECT count(*) FROM review_jobs) AS unreviewed_changes"""
+        )
+    return {"oldest_undelivered_bulletin_seconds": await bulletins.oldest_undelivered_age(hub), **counts}

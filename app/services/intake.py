@@ -9,6 +9,7 @@ from sqlmodel import col, select
 
 from app.domain import filing
 from app.domain.agencies import Actor, Agency
+from app.domain.contacts import party_for
 from app.domain.models import Notice
 from app.domain.problems import Conflict, Invalid, Unavailable
 from app.domain.receipts import Receipt
@@ -172,7 +173,8 @@ async def _receipt(
 ) -> Receipt:
     assessment = criteria.assess_series(hub, state.root, after)
     continued = after.agency.id in state.root.direct_reporters
-    route = await contacts.current_route(hub, "fdma") if continued or assessment.may_be_direct else []
+    party = party_for(drill=state.root.drill)  # a drill is never told to ring the FDMA
+    route = await contacts.current_route(hub, party) if continued or assessment.may_be_direct else []
     return Receipt(
         id=UUID(report_id),
         incident_id=state.incident.id,

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 from uuid import UUID
 
+from app.domain.route_checks import Finding
 from app.domain.series import Standing
-from app.services import incidents, journal
+from app.services import health, incidents, journal
 from app.services.hub import Hub
 from app.store import series
 from app.store.series import SeriesKey
@@ -20,7 +21,7 @@ class Mismatch(NamedTuple):
     key: SeriesKey
 
 
-async def unsafe_settings(hub: Hub) -> list[str]:
+async def _unsafe_settings(hub: Hub) -> list[str]:
     """Server settings under which an acknowledged report could be lost, or text mangled."""
     wanted = {"fsync": "on", "full_page_writes": "on", "synchronous_commit": "on", "server_encoding": "UTF8"}
     async with hub.db.connection() as connection:
@@ -41,9 +42,24 @@ async def verify_standings(hub: Hub) -> tuple[int, list[Mismatch]]:
     return len(every), mismatches
 
 
-async def repair(hub: Hub, mismatch: Mismatch) -> None:
+async def _repair(hub: Hub, mismatch: Mismatch) -> None:
     async with hub.db.transaction():
         incident = await incidents.touch(hub, mismatch.incident_id)
         async with hub.db.connection() as connection:
             await series.rebuild(connection, *mismatch)
         await journal.record(hub, hub.actor, "series.rebuilt", incident=incident, subject=mismatch.key.agency)
+
+
+async def check(hub: Hub, *, repair: bool = False) -> list[Finding]:
+    await health.check_ready(hub)
+    findings = [Finding("database", "error", each) for each in await _unsafe_settings(hub)]
+    findings = findings or [Finding("database", "ok", f"{hub.prefecture.name}, writable, with durable commits")]
+    count, mismatches = await verify_standings(hub)
+    for each in mismatches:
+        where = f"incident {each.incident_id}, agency {each.key.agency}, area {each.key.area}"
+        if repair:
+            await _repair(hub, each)
+            findings.append(Finding("standing figures", "warning", f"rebuilt from the reports: {where}"))
+        else:
+            findings.append(Finding("standing figures", "error", f"differ from the reports (use --repair): {where}"))
+    return [*findings, Finding("standing figures", "ok", f"{count - len(mismatches)} series equal their reports")]

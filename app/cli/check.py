@@ -1,0 +1,35 @@
+"""`sokuho check`."""
+
+import asyncio
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from app.cli.local import DataDirOption, database, load_settings
+
+if TYPE_CHECKING:
+    from app.domain.route_checks import Finding
+
+commands = typer.Typer()
+
+
+@commands.command(rich_help_panel="Run a hub")
+def check(
+    data_dir: DataDirOption = None,
+    repair: Annotated[bool, typer.Option("--repair", help="Rebuild standing figures that are wrong.")] = False,
+) -> None:
+    """Test the database, mail and contacts, and verify standing figures against the reports. Nothing is sent."""
+    from app.services import integrity, route_checks
+    from app.services.hub import open_hub
+
+    settings = load_settings(data_dir=data_dir)
+
+    async def examine(url: str) -> "list[Finding]":
+        async with open_hub(settings, url) as hub:
+            return [*await integrity.check(hub, repair=repair), *await route_checks.check(hub)]
+
+    with database(settings, share=True) as url:
+        findings = asyncio.run(examine(url))
+    for each in findings:
+        typer.echo(f"{each.level:<8}{each.subject}: {each.detail}")
+    raise typer.Exit(any(each.level == "error" for each in findings))
