@@ -1,5 +1,6 @@
 """The criteria as reporters and the prefecture meet them."""
 
+import re
 from uuid import UUID
 
 import pytest
@@ -231,6 +232,14 @@ async def test_reaching_the_relief_act_figure_is_a_task_until_the_decision_is_re
     assert UKI in await record(municipalities=["八代市", "宇城市"], applied_at=when, clause=4)
     judged = (await site.viewer.read(f"/v1/incidents/{incident}/criteria"))["municipalities"]
     assert {row["code"] for row in judged} == {YATSUSHIRO, UKI}
+
+
+async def test_recorded_date_of_application_is_printed_on_form_4(site):
+    incident = await site.operator.open_incident()
+    decision = {"municipalities": ["八代市"], "applied_at": "令和8年7月28日 21時45分", "clause": 3}
+    await site.operator.send_json(f"/v1/incidents/{incident}/relief-act", decision)
+    form = await site.operator.get(f"/v1/incidents/{incident}/forms/4-2.txt")
+    assert re.search("災害救助法.*八代市.*7月28日 21時45分", form.text, re.DOTALL)
 
 
 async def test_bad_relief_act_record_is_refused(site):

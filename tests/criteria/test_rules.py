@@ -8,9 +8,15 @@ from pydantic import ValidationError
 
 from app.domain.criteria.rulebook import Rulebook
 from app.domain.criteria.rules import OwnRule
+from app.domain.criteria.situations import of_report
+from app.domain.incidents import Hazard, IncidentKind
 from app.domain.problems import explained
+from app.domain.readings import Figures
 from app.reference.criteria import national_rules
+from app.reference.governments import find_prefecture
+from app.reference.profiles import load_profile
 
+MANUAL = (Path(__file__).parents[2] / "docs/criteria.md").read_text(encoding="utf-8")
 RULE = {"id": "own", "clause": "第1", "edition": "県要領", "text": "独自の基準", "when": {"fact": "landslide"}}
 
 
@@ -53,5 +59,16 @@ def test_rule_cannot_replace_a_national_one_or_cite_an_unknown_one(change):
 
 
 def test_manual_names_every_national_rule():
-    manual = (Path(__file__).parents[2] / "docs/criteria.md").read_text(encoding="utf-8")
-    assert {rule.id for rule in national_rules()} - set(re.findall(r"`([a-z0-9-]+)`", manual)) == set()
+    assert {rule.id for rule in national_rules()} - set(re.findall(r"`([a-z0-9-]+)`", MANUAL)) == set()
+
+
+def test_sixth_prefecture_adds_the_manuals_example_rule_with_a_file(tmp_path):
+    file = tmp_path / "own.toml"
+    file.write_text(re.search(r"```toml\n(.+?)```", MANUAL, re.DOTALL)[1], encoding="utf-8")
+    rulebook = Rulebook([*national_rules(), *load_profile(find_prefecture("新潟県"), str(file)).criteria])
+
+    def assess(outages):
+        return rulebook.assess(of_report(IncidentKind.DISASTER, Hazard.SNOW, Figures({"power_outages": outages}), {}))
+
+    assert not assess(999).owes_report
+    assert (assess(1000).report_to_prefecture, assess(1000).worth_relaying) == (True, False)
