@@ -41,6 +41,8 @@ _PROBLEMS = {
     "429": "リクエストが多すぎます。Retry-After 秒後に再送してください",
     "503": "一時的に利用できません。Retry-After 秒後に再送してください",
 }
+# pydantic leaves a bound under its own name when a validator comes before it.
+_BOUNDS = {"ge": "minimum", "le": "maximum", "gt": "exclusiveMinimum", "lt": "exclusiveMaximum"}
 _IDEMPOTENCY_KEY = {
     "name": "Idempotency-Key",
     "in": "header",
@@ -127,6 +129,9 @@ def describe(routes: Sequence[BaseRoute]) -> dict[str, Any]:
         for method in map(str.lower, route.methods or ()):
             _complete(document["paths"][route.path_format][method], method, allowed_roles(route.endpoint))
     for node in _objects(document):
+        for ours, standard in _BOUNDS.items():
+            if isinstance(node.get(ours), int | float):
+                node[standard] = node.pop(ours)
         if node.pop("x-figures", None):
             del node["type"]
             node.update(_ref("schemas", "Figures"))

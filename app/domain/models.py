@@ -74,7 +74,12 @@ class Choice(StrEnum):
     @classmethod
     def __get_pydantic_json_schema__(cls, schema: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
         reference = handler(schema)
-        handler.resolve_ref_schema(reference)["description"] = "、".join(f"`{m.value}` {m.label}" for m in cls)
+        handler.resolve_ref_schema(reference).update(
+            {
+                "description": "、".join(f"`{member.value}` {member.label}" for member in cls),
+                "x-labels": {member.value: member.label for member in cls},
+            }
+        )
         return reference
 
 
