@@ -4,7 +4,7 @@ from collections import Counter, deque
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Annotated, NamedTuple
+from typing import Annotated, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, PlainSerializer
 
@@ -18,7 +18,7 @@ from app.domain.rulings import Ruling, Status
 from app.domain.series import Series, Standing, Statement
 from app.domain.text import nearest, unknown_name
 from app.domain.times import Moment
-from app.domain.totals import Totals, add_up, total_up
+from app.domain.totals import Total, Totals, add_up, total_up
 
 
 def _known_key(key: str) -> str:
@@ -53,6 +53,10 @@ class TrendValue:
     certainty: Certainty
     complete: Annotated[bool, Field(title="対象の市町村の数がそろい、未確認がない")]
 
+    @classmethod
+    def of(cls, total: Total) -> Self:
+        return cls(total.value, total.status, total.certainty, total.complete)
+
 
 @dataclass(frozen=True, slots=True)
 class TrendPoint:
@@ -84,8 +88,7 @@ def _thin(moments: Sequence[datetime], at_most: int) -> list[datetime]:
 def _read(totals: Totals, keys: Collection[str], municipality: str | None) -> dict[str, TrendValue]:
     area = totals.area(municipality) if municipality else None
     figures = add_up(totals.incident, [area]) if area else totals.figures
-    chosen = {key: figures[key] for key in keys}
-    return {key: TrendValue(each.value, each.status, each.certainty, each.complete) for key, each in chosen.items()}
+    return {key: TrendValue.of(figures[key]) for key in keys}
 
 
 def replay(

@@ -1,0 +1,10 @@
+from app.domain.overview import OpenIncidents
+from app.routers.base import AnyCall, Paging, new_router
+from app.services import overview
+
+router = new_router("ダッシュボード")
+
+
+@router.get("/overview", summary="対応中の事案と主な数（新しい順）")
+async def get_overview(call: AnyCall, page: Paging) -> OpenIncidents:
+    return await overview.open_incidents(call.hub, call.actor, page)
