@@ -21,7 +21,7 @@ from app.domain.places import Prefecture
 from app.domain.readings import Certainty, Figures
 from app.domain.reports import Sections, Stage
 from app.domain.rulings import UNSETTLED, Status
-from app.domain.sections.base import Boxes
+from app.domain.sections.base import UNCONFIRMED, Boxes
 from app.domain.series import Series
 from app.domain.times import Moment
 from app.domain.totals import Total, Totals
@@ -310,6 +310,8 @@ def _disputes(area: AreaTotals) -> list[Dispute]:
 
 def _suitable_form(incident: Incident, whole: Part, stage: Stage) -> Form:
     """その1 is for the first hours; その2 takes over once there is a figure that only it has a box for."""
+    if incident.kind is IncidentKind.FIRE and whole.boxes.get("accident.category", UNCONFIRMED) != UNCONFIRMED:
+        return Form.SPECIFIED_ACCIDENT  # opened as a fire, it has turned out to be one
     if not incident.is_disaster:
         return FORMS_BY_KIND[incident.kind][0]
     detailed = stage is not Stage.FLASH or any(map(whole.has, _ONLY_ON_DAMAGE_FORM))

@@ -12,7 +12,7 @@ from app.documents.forms.registry import MEDIA_TYPES as MEDIA_TYPES
 from app.documents.forms.registry import Format, FormDeclaration, Source, declarations, render
 from app.domain.agencies import Actor, Agency, AgencyKind
 from app.domain.form_data import FormData, Heading
-from app.domain.incidents import FORMS_BY_KIND, Incident
+from app.domain.incidents import Incident
 from app.domain.problems import NotFound
 from app.domain.receipts import StoredReport
 from app.domain.reports import Stage
@@ -141,7 +141,7 @@ async def of_report(
             incident,
             Series(agency, row.area, Standing.of(statements)),
             _heading(report, agency.name),
-            form=report.form if report.form in FORMS_BY_KIND[incident.kind] else None,
+            form=report.form if report.form and incident.kind in declarations()[report.form].kinds else None,
         )
         form = _declared(hub, describe().form.value if form_id == NATIONAL else form_id, "report", incident)
         data = describe(personal=await _personal(hub, actor, statements) if personal and form.personal else None)

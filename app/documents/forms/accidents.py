@@ -279,6 +279,6 @@ def _rescue(fill: Filler) -> list[Page]:
 
 FORMS = (
     FormDeclaration("1", FIRE_TITLE, _fire, (IncidentKind.FIRE,), personal=True),
-    FormDeclaration("2", ACCIDENT_TITLE, _accident, (IncidentKind.SPECIFIED_ACCIDENT,)),
+    FormDeclaration("2", ACCIDENT_TITLE, _accident, (IncidentKind.SPECIFIED_ACCIDENT, IncidentKind.FIRE)),
     FormDeclaration("3", RESCUE_TITLE, _rescue, (IncidentKind.RESCUE, IncidentKind.ARMED_ATTACK)),
 )
