@@ -38,7 +38,7 @@ def _table(registry: Registry, to: Party, notes: list[str]) -> list[Table | Text
     for each in contacts:
         if each.channel is not ContactChannel.EMAIL:
             lines[each.hours.label, each.office, each.network.label].append(each)
-    rows = [
+    rows: list[list[str | Box]] = [
         [
             *labels,
             *(

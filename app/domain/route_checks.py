@@ -9,6 +9,8 @@ from app.domain.contacts import ContactChannel, ContactId, Party
 from app.domain.deliveries import DeliveryStatus
 from app.domain.models import Model, View
 
+Level = Literal["ok", "warning", "error"]
+
 
 class TrialMessageIn(Model):
     model_config = ConfigDict(title="試験送信", json_schema_extra={"examples": [{"to": "drill"}]})
@@ -33,5 +35,5 @@ class Finding:
     """One line of `sokuho check`."""
 
     subject: str
-    level: Literal["ok", "warning", "error"]
+    level: Level
     detail: str

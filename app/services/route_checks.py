@@ -12,7 +12,7 @@ from app.domain.contacts import ContactChannel, Hours, Network, Party, Registry,
 from app.domain.deliveries import DeliveryStatus, Outcome, Result, after_attempt, best_of
 from app.domain.mail import TEST_MARK, File, Mail
 from app.domain.problems import Conflict, Invalid
-from app.domain.route_checks import Finding, TrialMessageIn, TrialResult
+from app.domain.route_checks import Finding, Level, TrialMessageIn, TrialResult
 from app.services import bulletins, contacts, journal, outbound
 from app.services.hub import Hub
 
@@ -70,14 +70,14 @@ def _contact_findings(hub: Hub, registry: Registry) -> Iterator[Finding]:
         channels = [step.channel for step in route(registry.contacts, registry.networks, Party.FDMA, hours)]
         mail, phones = channels.count(ContactChannel.EMAIL), channels.count(ContactChannel.PHONE)
         detail = f"{mail} mail recipients, {phones} phones, {channels.count(ContactChannel.FAX)} faxes"
-        level = "ok" if mail and phones else "warning" if phones else "error"
+        level: Level = "ok" if mail and phones else "warning" if phones else "error"
         yield Finding(
             f"FDMA contacts ({hours.replace('_', ' ')})", level, detail + ("" if mail else "; set SOKUHO_FDMA_EMAIL")
         )
     used = [each for each in registry.contacts if each.enabled]
     lines = [each for each in used if each.channel is not ContactChannel.EMAIL]
     long_ago = hub.now().date() - _TEST_IS_OLD_AFTER
-    doubts = {
+    doubts: dict[str, list[str]] = {
         "contacts not tested within a year": [c.id for c in lines if not c.tested_on or c.tested_on < long_ago],
         "networks with no dialling prefix": [
             c.network for c in lines if c.needs_prefix and not registry.networks[c.network].prefix

@@ -121,8 +121,16 @@ async def _record(hub: Hub, lease: UUID, event: Event, outcome: Outcome) -> Webh
         hook = (await session.exec(select(WebhookRow).where(WebhookRow.lease == lease).with_for_update())).first()
         if hook is None:
             return None
-        tried = {"position": event.position, "type": event.type, "result": outcome.result, "detail": outcome.detail}
-        session.add(WebhookAttemptRow(webhook_id=hook.id, at=now, **tried))
+        session.add(
+            WebhookAttemptRow(
+                webhook_id=hook.id,
+                at=now,
+                position=event.position,
+                type=event.type,
+                result=outcome.result,
+                detail=outcome.detail,
+            )
+        )
         if outcome.result is Result.ACCEPTED:
             if hook.failing_since:
                 await tasks.end(hub, None, WEBHOOK_FAILING, str(hook.id))
