@@ -176,6 +176,14 @@ def test_too_many_cells_are_refused_before_they_are_built(data):
     assert (problem.status, problem.code) == (413, "too_many_cells")
 
 
+def test_table_of_figures_far_larger_than_any_prefectures_is_refused():
+    assert refusal("市町村,死者\n" + "八代市,1\n" * 3_000).code == "table_too_large"
+
+
+def test_nul_in_a_text_file_is_named_by_line():
+    assert "2行目" in refusal("市町村,死者,全壊\n八代\0市,1,2\n").detail
+
+
 def test_formatting_far_from_the_table_does_not_count_as_cells():
     data = workbook(ROWS, more=lambda book, sheet: sheet.write_blank("XFD9999", None, book.add_format({"bold": 1})))
     assert figures(data) == EXPECTED

@@ -112,6 +112,8 @@ def test_every_figure_is_known_by_its_key_and_by_its_exported_heading(figure):
         (["負傷者", "計"], "injured_total"),
         (["負傷者", "不明"], "injured_unclassified"),
         (["死者", "うち災害関連死"], "deaths_related"),
+        (["住家全壊"], "homes_destroyed"),
+        (["床上"], "homes_flooded_above"),
         (["全壊世帯数"], "homes_destroyed_households"),
         (["住宅被害", "半壊", "世帯"], "homes_half_households"),
         (["ﾗｲﾌﾗｲﾝ被害", "断水戸数"], "water_outages"),
@@ -152,6 +154,32 @@ def test_unknown_word_above_a_known_label_is_not_ignored():
     assert list(errors(",,車中泊\n市町村,避難所,避難者\n八代市,1,2\n")) == ["C2"]
 
 
+@pytest.mark.parametrize(
+    ("title", "heading"),
+    [
+        ("2 非住家被害", "全壊"),
+        (",（単位：世帯）", "全壊"),
+        ("被害額（単位：百万円）", "農業被害"),
+        ("前回からの増減", "死者"),
+    ],
+)
+def test_title_that_changes_a_headings_meaning_is_not_ignored(title, heading):
+    assert list(errors(f"{title}\n市町村,{heading}\n八代市,4\n")) == ["B2"]
+
+
+def test_looser_unit_is_read_with_a_warning():
+    assert warnings("市町村,全壊（戸）,断水世帯数\n八代市,1,2\n") == [("unit_differs", "B1"), ("unit_differs", "C1")]
+
+
+def test_row_of_words_inside_a_table_is_not_taken_for_new_headings():
+    text = "市町村,死者,備考\n八代市,1,\n身元不明,不明,死亡\n宇城市,2,\n"
+    assert figures(text) == {YATSUSHIRO: {"deaths": 1}, "身元不明": {"deaths": "unconfirmed"}, UKI: {"deaths": 2}}
+
+
+def test_signature_below_a_table_is_no_row():
+    assert warnings("市町村,死者\n八代市,1\n担当,山田\n以上\n") == [("row_not_read", "A3")]
+
+
 def test_ambiguous_heading_names_the_sheet_the_cell_and_both_meanings():
     message = errors(workbook([["市町村", "死者", "分類未確定"], ["八代市", 1, 2]]))["C1"]
     assert all(part in message for part in ("「被害」", "C1", "injured_unclassified", "homes_unclassified"))
@@ -188,6 +216,7 @@ def test_unread_text_and_unused_options_are_warned_of():
         ("多数", "many"),
         ("3※1", 3),
         ("0", 0),
+        ("なし", 0),
         *((dash, None) for dash in ("", "―", "-", "ー", "－", "　")),
     ],
 )

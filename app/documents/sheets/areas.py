@@ -11,7 +11,7 @@ from app.documents.sheets.drafts import Desk, Draft
 from app.documents.sheets.fields import is_blank
 from app.documents.sheets.grid import Cell, Row, quoted
 from app.documents.sheets.labels import plain
-from app.documents.sheets.tables import Table, find_municipality, is_number, is_word_for_no_number
+from app.documents.sheets.tables import Table, find_municipality, is_number, is_value, is_word_for_no_number
 from app.domain.areas import unassigned_area, unassigned_label
 from app.domain.figures import CATALOGUE, Figure
 from app.domain.imports import Coverage, TableReading
@@ -22,6 +22,7 @@ NO_CODE = "市町村外"
 """In the code column, this declares an unassigned row, whatever its name."""
 
 NOTHING = Reading(None)
+_NONE = ("なし", "無し", "無", "被害なし")
 _UNASSIGNED_WORDS = re.compile("不明|不詳|調査中|確認中|精査中|関連|未確定|未特定|未指定|[県都道府]外|^その他$")
 _LIKE_A_MUNICIPALITY = re.compile(r".+[市区町村](?:\(.*\))?|\d+")
 
@@ -35,13 +36,16 @@ def read_figure(cell: Cell, figure: Figure, desk: Desk) -> Reading:
     try:
         return parse_reading(plain_figure(cell.text), figure)
     except ValueError as error:
-        cause = str(error) if is_number(cell.text) else "数、約○○、未確認、多数、空欄のいずれかで書いてください"
+        is_specific = is_number(cell.text) and "null" not in str(error)  # the general advice is worded for JSON
+        cause = str(error) if is_specific else "数、約○○、未確認、多数、空欄のいずれかで書いてください"
         desk.findings.refuse(cell, f"{figure.label}を読み取れません。{cause}")
         return NOTHING
 
 
 def plain_figure(text: str) -> str:
     """Without a footnote mark, or the apostrophe that makes a number text in Excel."""
+    if text in _NONE:
+        return "0"
     return re.sub(r"\s*(?:[(（](?:※|注)\d?[)）]|※\d?)$|^'", "", text)
 
 
@@ -104,15 +108,12 @@ class _TableReader:
             named = [cell for cell in row[: table.area_column] if check_kind(cell.own, self.prefecture)]
         if named and (kind := check_kind(named[0].text, self.prefecture)):
             return Line(named[0], as_of, self._check_readings(row), check=kind)
-        readings = {
-            c.figure.key: (row[c.index], read_figure(row[c.index], c.figure, self.desk))
-            for c in self.columns
-            if c.figure
-        }
+        cells = [(column.figure, row[column.index]) for column in self.columns if column.figure]
         if table.area_column is None and not named:
             area = self._sole_area
-        elif not (area := self._area(named, anchor, has_data=any(r != NOTHING for _, r in readings.values()))):
+        elif not (area := self._area(named, anchor, [cell.own for _, cell in cells])):
             return None
+        readings = {figure.key: (cell, read_figure(cell, figure, self.desk)) for figure, cell in cells}
         if (first := self.seen.setdefault((as_of, area), anchor)) is not anchor:
             if named:
                 self.findings.refuse(
@@ -137,7 +138,8 @@ class _TableReader:
                     self.findings.warn(cell, "total_unreadable", "合計を読み取れないため、各行と照合していません")
         return readings
 
-    def _area(self, named: Sequence[Cell], anchor: Cell, *, has_data: bool) -> str | None:
+    def _area(self, named: Sequence[Cell], anchor: Cell, typed: Sequence[str]) -> str | None:
+        has_data = any(map(is_value, typed))
         if not named:
             if has_data:
                 self.findings.refuse(anchor, f"市町村名のない行に数があります。除くなら skip={anchor.address} です")
@@ -162,6 +164,8 @@ class _TableReader:
             return area
         if has_data or like_a_municipality:
             self._refuse_name(label, others, may_be_unassigned=not like_a_municipality)
+        elif not all(map(is_blank, typed)):
+            self.findings.warn(label, "row_not_read", "市町村の行ではなく、数もないため取り込みません")
         return None
 
     def _starts_with_municipality(self, text: str) -> bool:

@@ -1,13 +1,23 @@
 """What each column of a table is read as."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from app.documents.sheets.drafts import Desk
 from app.documents.sheets.fields import Box, box_titled, title_key
 from app.documents.sheets.grid import Cell, quoted
-from app.documents.sheets.labels import figures_for, may_stand_alone, nearest_figure, parse_label, plain
+from app.documents.sheets.labels import (
+    LOOSE_UNITS,
+    figures_for,
+    may_stand_alone,
+    nearest_figure,
+    parse_label,
+    plain,
+    unit_written,
+)
 from app.documents.sheets.tables import Heading, Table, is_serial_title, is_value
+from app.documents.sheets.titles import is_note
 from app.domain.figures import Figure
 from app.domain.imports import ColumnReading, ReadAs
 
@@ -16,6 +26,11 @@ LATEST_TITLE = "最終報告"
 _INFORMATIVE = frozenset(
     {STATUS_TITLE, LATEST_TITLE, "都道府県", "都道府県名", "郡", "郡名", "地域", "地域名", "圏域", "災害名", "単位"}
 )
+
+
+_UNITS_NOTE = re.compile(r"単位[:は]?([^()]+)")
+_DIFFERENCES = re.compile("増減|前回比|前日比")
+_RANGE = re.compile(r"約?\d[\d,]*[~〜]\d")
 
 
 @dataclass(frozen=True)
@@ -43,8 +58,10 @@ def read_columns(table: Table, desk: Desk) -> list[Column]:
         column = _column(index, table, desk, columns)
         if column.read_as == "unknown" and not cells:
             continue
-        if column.figure and cells and (column.figure.unit, parse_label(heading.texts).unit) == ("棟", "戸"):
-            desk.findings.warn(heading.cell, "unit_differs", "単位が「戸」ですが、棟数として読みます")
+        if column.figure and cells and (unit := unit_written(heading.texts), column.figure.unit) in LOOSE_UNITS:
+            desk.findings.warn(
+                heading.cell, "unit_differs", f"単位が「{unit}」ですが、{column.figure.unit}数として読みます"
+            )
         columns.append(column)
     # Without a single figure this may be a list of people, and its "headings" a person's row.
     may_quote = any(column.figure and is_value(row[column.index].own) for column in columns for row in table.rows)
@@ -52,7 +69,42 @@ def read_columns(table: Table, desk: Desk) -> list[Column]:
         if column.read_as == "unknown":
             _report_unknown(column.heading, [row[column.index] for row in table.rows], desk, may_quote=may_quote)
     refuse_repeats(columns, desk)
+    _refuse_what_the_title_contradicts(table, columns, desk)
     return [_as_check(column, columns) for column in columns]
+
+
+def _refuse_what_the_title_contradicts(table: Table, columns: Sequence[Column], desk: Desk) -> None:
+    """全壊 under a title of 非住家, or in 世帯 by a note in the corner, is not what its heading alone says."""
+    cells = [cell for line in table.title for cell in line if cell.own]
+    title = " ".join([table.rows[0][0].sheet, *(plain(cell.own) for cell in cells if not is_note(cell.own))])
+    stated = (
+        each for cell in cells for found in _UNITS_NOTE.findall(plain(cell.own)) for each in re.split("[、,・]", found)
+    )
+    units = set(filter(None, (parse_label([each]).unit for each in stated)))
+    by_heading = [
+        (each.heading, each.figure) for each in columns if each.figure and not desk.mapped(each.heading.names)
+    ]
+    unitless = [figure.unit for heading, figure in by_heading if not unit_written(heading.texts)]
+    for heading, figure in by_heading:
+        if _DIFFERENCES.search(title):
+            cause = "表題が増減の表を示しています。取り込めるのは累計の表です"
+        elif (
+            figure.group == "住家被害"
+            and figure.group not in heading.text
+            and re.findall("非?住家", title)[-1:] == ["非住家"]
+        ):
+            cause = "表題が非住家を示していますが、見出しは住家の項目です。map で項目を指定してください"
+        elif unit_written(heading.texts) or figure.unit in units or not units:
+            continue
+        elif figure.unit == "千円" and any(unit.endswith("円") for unit in units):
+            cause = "表の単位が千円ではありません。千円単位に直してください"
+        elif not any(unit == own or (unit, own) in LOOSE_UNITS for unit in units for own in unitless):
+            cause = (
+                f"表の単位が、この項目の単位（{figure.unit}）と違います。見出しに単位を書くか、map で指定してください"
+            )
+        else:
+            continue
+        desk.findings.refuse(heading.cell, cause)
 
 
 def refuse_repeats(columns: Sequence[Column], desk: Desk) -> None:
@@ -122,7 +174,7 @@ def _hint(figures: Sequence[Figure], texts: Sequence[str]) -> str:
 
 def _report_unknown(heading: Heading, cells: Sequence[Cell], desk: Desk, *, may_quote: bool) -> None:
     name = f"見出し{quoted(heading.text)}" if heading.own_texts and may_quote else "この欄"
-    if not any(is_value(cell.own) for cell in cells):
+    if not any(is_value(cell.own) or _RANGE.match(plain(cell.own)) for cell in cells):
         desk.findings.warn(heading.cell, "column_not_read", f"{name}は数の欄ではないため、取り込みません")
         return
     figures = figures_for(heading.texts)

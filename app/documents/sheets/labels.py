@@ -32,11 +32,15 @@ _AS_PRINTED = {
     "rivers_other": ("河川（その他）（法面崩壊等）",),
     "roads_impassable": ("冠水（うち通行不能）",),
     "injured_unclassified": ("負傷者（不明）",),
+    "homes_flooded_above": ("床上",),
+    "homes_flooded_below": ("床下",),
     "evacuation_districts": ("避難の勧告・指示等の状況（地区）", "避難指示等の状況（地区）"),
     "evacuation_households": ("避難の勧告・指示等の状況（世帯）", "避難指示等の状況（世帯）"),
     "evacuation_people": ("避難の勧告・指示等の状況（人）", "避難指示等の状況（人）"),
 }
 """Headings that mean a figure only by their place in a printed table, so the catalogue cannot list them."""
+LOOSE_UNITS = frozenset({("戸", "棟"), ("世帯", "戸")})
+"""A unit as written, and the unit that it is commonly written for."""
 _NEEDS_ITS_GROUP = frozenset({"不明", "その他", *_SUMS})
 
 
@@ -45,6 +49,7 @@ class Label(NamedTuple):
     unit: str | None
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """A label without its spaces, numbering and footnote marks."""
     return _FOOTNOTE_MARK.sub("", fold(_NUMBERING.sub("", text[:200])))
@@ -81,11 +86,13 @@ _VOCABULARY = frozenset(word for words in _PARENTS.values() for word in words)
 
 
 def _spellings(label: Label) -> Iterator[Label]:
-    """The label as it stands, then with 全壊世帯 taken apart, and with 計 joined to what it sums."""
+    """The label as it stands, then with 全壊世帯 and 住家全壊 taken apart, and with 計 joined to what it sums."""
     yield label
     *before, last = label.words
     if joined := _ENDS_IN_UNIT.fullmatch(last):
         yield Label((*before, _GROUP_SPELLINGS.get(joined[1], joined[1])), label.unit or _UNITS[joined[2]])
+    if last.startswith("住家") and last[2:] in _VOCABULARY:
+        yield Label((*before, "住家被害", last[2:]), label.unit)
     if last in _SUMS and before:
         yield Label((*before[:-1], before[-1] + "計"), label.unit)
         yield Label(tuple(before), label.unit)
@@ -95,7 +102,7 @@ def _spellings(label: Label) -> Iterator[Label]:
 def _takes_unit(figure: Figure, named_unit: str | None, unit: str | None) -> bool:
     if unit is None:
         return named_unit is None
-    return unit == figure.unit or (unit, figure.unit) == ("戸", "棟")
+    return unit == figure.unit or (unit, figure.unit) in LOOSE_UNITS
 
 
 def _matches(label: Label) -> list[Figure]:
@@ -136,6 +143,13 @@ def is_heading(text: str) -> bool:
         return False
     words, unit = parse_label([text])
     return (bool(words or unit) and _VOCABULARY.issuperset(words)) or bool(figures_for([text]))
+
+
+def unit_written(levels: Sequence[str]) -> str | None:
+    """The unit that a heading states, apart (断水（戸）) or run on (断水戸数)."""
+    words, unit = parse_label(levels)
+    joined = _ENDS_IN_UNIT.fullmatch(words[-1]) if words and words[-1:] not in _BY_WORDS else None
+    return unit or (_UNITS[joined[2]] if joined else None)
 
 
 def is_neutral(text: str) -> bool:

@@ -22,6 +22,8 @@ from app.domain.reports import Channel, ReportIn
 from app.domain.text import nearest, unknown_name
 
 MAX_REPORTS = 2_000
+MAX_TABLE_CELLS = 60_000
+MAX_TABLE_SIDE = 2_100
 MAX_RECORDS = 30_000
 _NOT_SHEETS = {b"%PDF": "PDF", b"\x89PNG": "画像", b"\xff\xd8\xff": "画像", b"<": "HTML や XML", b"{": "JSON"}
 
@@ -127,6 +129,10 @@ def _read_grid(grid: Grid, kinds: Sequence[ListKind], desk: Desk) -> None:
     if found := find_list(grid, kinds, desk, insisted=insisted):
         read_list(found, desk)
         return
+    height, width = len(grid.rows), len(grid.rows[0])
+    if not insisted and (height * width > MAX_TABLE_CELLS or max(height, width) > MAX_TABLE_SIDE):
+        limits = f"{MAX_TABLE_CELLS:,}セル、縦横それぞれ{MAX_TABLE_SIDE:,}まで"
+        raise TooLarge("table_too_large", f"シート{quoted(grid.name)}は数の表としては大きすぎます（{limits}）")
     finder = TableFinder(setting.prefecture, lambda text: title_key(text) in desk.mappings)
     if not insisted and (tables := finder.tables(grid)):
         read_tables(tables, desk)

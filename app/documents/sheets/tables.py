@@ -22,7 +22,7 @@ _NUMBER = re.compile(
 )
 _WORDS_FOR_NO_NUMBER = Certainty.UNCONFIRMED.spellings | Certainty.MANY.spellings
 _NAME_WITH_CODE = re.compile(r"(?P<before>\d{4,6})?[:_.-]?(?P<name>\D+?)(?:\((?P<after>\d{4,6})\))?")
-_SERIAL_TITLES = frozenset({"no", "no.", "番号", "連番", "通番", "項番", "#"})
+_SERIAL_TITLES = frozenset({"no", "no.", "番号", "連番", "通番", "項番", "#", "id"})
 _HEADING_ROWS_AT_MOST = 8
 
 Recogniser = Callable[[str], bool]
@@ -193,8 +193,13 @@ class TableFinder:
         """A table ends where headings start again, as they do on a second page."""
         rows = grid.rows
         kinds: list[bool] = []
+        corners: set[str] = set()
         for row in rows:
-            kinds.append(self._is_heading_row(row, area_column, after_headings=kinds[-1:] == [True]))
+            label = row[area_column].own if area_column is not None else ""
+            # Within a table, 身元不明 / 不明 / 死亡 is a row of it, though two of its words could be headings.
+            is_row = bool(corners and not kinds[-1] and label) and not (label in corners or self._may_be_corner(label))
+            kinds.append(not is_row and self._is_heading_row(row, area_column, after_headings=kinds[-1:] == [True]))
+            corners |= {label} if kinds[-1] else set()
         if area_column is not None:
             self._assume_headings(rows, kinds, area_column)
         table: Table | None = None
@@ -229,6 +234,9 @@ class TableFinder:
         if table and table.rows:
             table.notes += prose
             yield table
+
+    def _may_be_corner(self, label: str) -> bool:
+        return self._names_a_column(label) or is_neutral(label) or is_serial_title(label)
 
     def _is_above_headings(self, row: Row, area_column: int | None) -> bool:
         """A municipality's figures with no headings over them are a table too, so that they are not lost unseen."""
