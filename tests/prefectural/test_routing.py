@@ -127,7 +127,7 @@ def test_bad_routing_is_refused_naming_the_entry(tmp_path, row, named):
 
 
 async def test_overdue_report_is_a_task_until_it_is_recorded(start_site):
-    site = await start_site("35")
+    site = await start_site("35", relay_approval=True)
     site.clock.set(at("18:00"))
     incident = await site.operator.open_incident()
     await (await site.client_for(YAMAGUCHI)).report(incident, at("17:00"), figures={"homes_half": 1})
@@ -160,7 +160,7 @@ async def test_overdue_report_is_a_task_until_it_is_recorded(start_site):
 
 
 async def test_town_sees_and_records_only_its_own_leg(start_site):
-    site = await start_site("40")
+    site = await start_site("40", relay_approval=True)
     incident = await site.operator.open_incident()
     town = await site.client_for(ASAKURA)
     for client in (town, await site.client_for(UKIHA)):

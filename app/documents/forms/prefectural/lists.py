@@ -94,6 +94,15 @@ class Line:
         return under(self.box(name), self.labelled(without=f"{name} {printed}"))
 
 
+def _kinds(record: Record) -> dict[str, str]:
+    """A form often shows a row's kind only by where it prints it, so the workbook must carry that apart."""
+    return {
+        name: value.value
+        for name, value in record
+        if isinstance(value, models.Choice) and name not in record.personal_fields()
+    }
+
+
 class Lists:
     """Hands out lines, so that no two spare lines of one list share a place in the workbook."""
 
@@ -106,7 +115,7 @@ class Lists:
         for index, (voice, record) in enumerate(self.fill.records(section)):
             if where is None or where(record):
                 line = Line(self.fill, section, index, record, voice.name)
-                lines.append(self._implying(line, {"ref": record.ref}))
+                lines.append(self._implying(line, {"ref": record.ref} | _kinds(record)))
         return lines
 
     def spare(self, section: str, **implied: str) -> Line:
