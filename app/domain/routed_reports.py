@@ -135,6 +135,7 @@ def routed_reports(
         always = not route.when and not route.by_judgement
         sectors = [sector for sector in ([Sector.ANY_DAMAGE] if always else route.when) if sector in damaged]
         places = sorted({code for sector in sectors for code in damaged[sector]})
+        as_listed = route.model_dump(include={"report", "basis", "forms", "reported_by", "subject"})
         for leg, code in _senders(routing, route, totals):
             owed = code in places if code else always or bool(sectors)
             for step in leg.steps:
@@ -159,7 +160,7 @@ def routed_reports(
                         sectors=[sector for sector in sectors if not code or code in damaged[sector]],
                         municipalities=[place for place in places if code in (None, place)],
                         history=history,
-                        **route.model_dump(include={"report", "basis", "forms", "reported_by", "subject"}),
+                        **as_listed,
                     )
                 )
     return reports

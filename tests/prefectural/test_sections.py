@@ -110,3 +110,32 @@ def test_school_that_does_not_say_its_kind_is_told_so():
 def test_every_tally_and_listed_section_exists():
     assert {tally.figure for tally in TALLIES} <= CATALOGUE.keys()
     assert {*(tally.section for tally in TALLIES), *SiteList} <= set(SECTION_NAMES)
+
+
+@pytest.mark.parametrize(
+    ("typed", "kept"),
+    [
+        ("約１，２００世帯", "約1,200"),
+        ("250程度", "約250"),
+        ("多数", "多数"),
+        ("確認中", "unconfirmed"),
+        ("２５０", 250),
+    ],
+)
+def test_rough_count_in_a_row_is_kept_as_rough(typed, kept):
+    body = {"outages": [{"kind": "断水", "households": typed}], "figures": {"water_outages": 250}}
+    assert standing(body).sections.outages[0].households == kept
+    assert warnings(body) == set()
+
+
+@pytest.mark.parametrize("typed", ["約", "約-3", -1, 2.5, True, "たくさん", []])
+def test_count_that_cannot_be_understood_is_refused(typed):
+    with pytest.raises(ValidationError) as refusal:
+        forms.parsed({"outages": [{"kind": "断水", "households": typed}]})
+    assert [error.pointer for error in explained(refusal.value)] == ["/outages/0/households"]
+
+
+def test_helicopter_request_is_read_as_it_is_written_on_the_form():
+    typed = {"ref": "1", "missions": "救助、搬送", "temperature": "－３.５℃"}
+    (request,) = forms.parsed({"helicopter_requests": [typed]}).helicopter_requests
+    assert (request.missions, request.temperature) == (["rescue", "transport"], -3.5)

@@ -1,26 +1,28 @@
 """What a reporter asks of the prefecture: Aichi's 様式第7, 第8 and 第9, and free 要請事項."""
 
-from typing import Annotated
+import re
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from app.domain.models import Choice
 from app.domain.people import Sex
 from app.domain.sections.base import Amount, Box, Count, Record, Section, YesNo, box
-from app.domain.text import Line, Text
+from app.domain.text import Line, Text, fold
 from app.domain.times import Day, Moment
 
 
 class RequestRecord(Record):
     identity = ("requested_at",)
 
-    requested_at: Moment | None = box("要請日時")
+    requested_at: Moment | None = box("要請日時", "ref がなければ、この日時で要請を見分けます")
     cancelled: YesNo | None = box("取下げ", "要らなくなった要請を取り下げるとき true")
 
 
 class SupportRequest(RequestRecord):
     identity = ("content",)
 
+    requested_at: Moment | None = box("要請日時", "省略すると報告時点")
     content: Text | None = box("要請事項", "個人名は書かないでください")
     needed_by: Box[Moment] = box("希望日時")
 
@@ -72,6 +74,16 @@ class PatientCondition(Choice):
     MINOR = "minor", "軽", "軽症"
 
 
+def _as_list(value: Any) -> Any:
+    return re.split("[、,・]", fold(value)) if isinstance(value, str) else value
+
+
+def _degrees(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("数値で指定してください")
+    return re.sub("(°C|度)$", "", fold(value)).replace("−", "-") if isinstance(value, str) else value
+
+
 class FlightReply(Section):
     """The foot of 様式第9, which the air unit fills in once it has decided to fly."""
 
@@ -88,7 +100,7 @@ class HelicopterRequest(FlightReply, RequestRecord):
     representative: Line | None = box("代表者職氏名")
     fax: Line | None = box("FAX")
     emergency: FlightEmergency | None = box("災害種別")
-    missions: Annotated[list[FlightMission], Field(max_length=5)] | None = box("要請内容")
+    missions: Annotated[list[FlightMission], Field(max_length=5), BeforeValidator(_as_list)] | None = box("要請内容")
     place: Line | None = box("発生場所", "番地まで書くため個人情報として扱います", personal=True)
     landmark: Line | None = box("目標")
     occurred_at: Box[Moment] = box("発生日時")
@@ -96,7 +108,7 @@ class HelicopterRequest(FlightReply, RequestRecord):
     weather: Line | None = box("天候")
     wind_direction: Line | None = box("風向")
     wind_speed: Box[Amount] = box("風速（m/s）")
-    temperature: Box[Annotated[float, Field(ge=-60, le=60)]] = box("気温（℃）")
+    temperature: Box[Annotated[float, Field(ge=-60, le=60), BeforeValidator(_degrees)]] = box("気温（℃）")
     visibility: Box[Count] = box("視界（m）")
     weather_warnings: Line | None = box("予警報")
     equipment: Text | None = box("必要資機材")

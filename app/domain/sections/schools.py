@@ -2,6 +2,7 @@
 
 from app.domain.models import Choice
 from app.domain.sections.base import Amount, Box, Count, Record, Section, YesNo, box
+from app.domain.sections.counts import RoughCount
 from app.domain.text import Line, Text
 from app.domain.times import Day
 
@@ -59,7 +60,7 @@ class StrandedPupils(Record):
     identity = ("school",)
 
     school: Line | None = box("学校名")
-    people: Box[Count] = box("帰宅出来ない人数", "保護者へ引き渡せない者")
+    people: RoughCount = box("帰宅出来ない人数", "保護者へ引き渡せない者")
     food_days: Box[Amount] = box("食料（日分）")
     water_litres: Box[Amount] = box("飲料水（リットル）")
     bedding: Line | None = box("寝具の確保状況")

@@ -2,6 +2,7 @@
 
 from app.domain.models import Choice
 from app.domain.sections.base import Box, Count, Record, box
+from app.domain.sections.counts import RoughCount
 from app.domain.text import Line, Text
 from app.domain.times import Moment
 
@@ -21,11 +22,11 @@ class ShelterSite(Record):
     setting: Box[ShelterSetting] = box("屋内屋外の別")
     opened_at: Box[Moment] = box("開設日時")
     closed_at: Box[Moment] = box("閉鎖日時")
-    current_households: Box[Count] = box("避難世帯数")
-    current_people: Box[Count] = box("避難人数")
+    current_households: RoughCount = box("避難世帯数")
+    current_people: RoughCount = box("避難人数")
     peak_households: Box[Count] = box("最大世帯数", _OWN_PEAK)
     peak_people: Box[Count] = box("最大人数", _OWN_PEAK)
-    needing_care: Box[Count] = box("要救護人数")
+    needing_care: RoughCount = box("要救護人数")
     care: Text | None = box("救護、保護に必要な措置等", "食糧・毛布の支給など")
     outlook: Text | None = box("今後の見通し")
 
@@ -38,10 +39,10 @@ class FirstAidPost(Record):
     run_by: Line | None = box("実施機関")
     opened_at: Box[Moment] = box("開設日時")
     closed_at: Box[Moment] = box("閉鎖日時")
-    received: Box[Count] = box("患者数（受入）")
-    transported: Box[Count] = box("患者数（搬送）")
-    current_serious: Box[Count] = box("収容人数（重傷）")
-    current_minor: Box[Count] = box("収容人数（軽傷）")
+    received: RoughCount = box("患者数（受入）")
+    transported: RoughCount = box("患者数（搬送）")
+    current_serious: RoughCount = box("収容人数（重傷）")
+    current_minor: RoughCount = box("収容人数（軽傷）")
     peak_serious: Box[Count] = box("収容人数の最大値（重傷）", _OWN_PEAK)
     peak_minor: Box[Count] = box("収容人数の最大値（軽傷）", _OWN_PEAK)
 
@@ -58,4 +59,4 @@ class Deployment(Record):
     corps: Corps | None = box("区分")
     purpose: Line | None = box("目的")
     area: Line | None = box("地域")
-    people: Box[Count] = box("人員", "延べ人数")
+    people: RoughCount = box("人員", "延べ人数")

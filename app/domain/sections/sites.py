@@ -1,7 +1,8 @@
 """Site records: one row for each damaged road, river, building and so on."""
 
 from app.domain.models import Choice
-from app.domain.sections.base import Box, Count, Record, Section, YesNo, box
+from app.domain.sections.base import Box, Record, Section, YesNo, box
+from app.domain.sections.counts import RoughCount
 from app.domain.text import Line, Text
 from app.domain.times import Moment
 
@@ -32,7 +33,7 @@ class Site(Record):
     damage: Text | None = box("被害の概要", f"程度、規模。{NO_NAMES}")
     related_damage: Text | None = box("関連被害", f"人身、住家、田畑、道路などへの影響。{NO_NAMES}")
     response: Text | None = box("応急対策の状況")
-    workers: Box[Count] = box("動員数")
+    workers: RoughCount = box("動員数")
     equipment: Line | None = box("使用資器材")
     restoration: Line | None = box("復旧見込")
     remarks: Text | None = box("その他参考事項")
@@ -135,7 +136,7 @@ class Outage(Record):
 
     kind: Lifeline | None = box("種類")
     district: Line | None = box("地域")
-    households: Box[Count] = box("世帯数", "電話は回線数")
+    households: RoughCount = box("世帯数", "電話は回線数")
     started_at: Box[Moment] = box("発生日時")
     restored_at: Box[Moment] = box("復旧日時")
     waterworks: Box[Waterworks] = box("水道の種別")
@@ -209,8 +210,8 @@ class DamagedBuilding(Zoned):
     grade: BuildingGrade | None = box("被害区分")
     name: Line | None = box("施設等の名称", f"非住家の名称や種別（倉庫、車庫など）。{NO_NAMES}")
     district: Line | None = box("地区名")
-    households: Box[Count] = box("世帯数")
-    people: Box[Count] = box("人数")
+    households: RoughCount = box("世帯数")
+    people: RoughCount = box("人数")
     cause: Line | None = box("原因")
     response: Text | None = box("応急状況", NO_NAMES)
     householder: Line | None = box("世帯主氏名", personal=True)
@@ -231,9 +232,9 @@ class FloodedDistrict(Zoned):
 
     district: Line | None = box("地区名")
     grade: FloodGrade | None = box("被害区分")
-    buildings: Box[Count] = box("棟数")
-    households: Box[Count] = box("世帯数")
-    people: Box[Count] = box("人数")
+    buildings: RoughCount = box("棟数")
+    households: RoughCount = box("世帯数")
+    people: RoughCount = box("人数")
     cause: Line | None = box("原因")
     evacuation: Text | None = box("避難状況", f"避難場所、人員、食糧・毛布の支給など。{NO_NAMES}")
     householders: Text | None = box("世帯主氏名", personal=True)

@@ -1,0 +1,46 @@
+"""A count in a row that is often only rough at first: 約250 households without water, 多数 in a shelter."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import PlainValidator, TypeAdapter, WithJsonSchema
+
+from app.domain.readings import Certainty
+from app.domain.sections.base import UNCONFIRMED, Box, Count
+from app.domain.text import fold
+
+_ABOUT = "約"
+_ROUGH = re.compile(r"(?:約|およそ|推計|推定|概ね)(.+?)(?:程度|前後|ほど)?|(.+?)(?:程度|前後|ほど)")
+_EXACT: TypeAdapter[int | str | None] = TypeAdapter(Box[Count])
+
+
+def _parse(value: Any) -> int | str | None:
+    text = fold(value) if isinstance(value, str) and len(value) <= 60 else ""
+    if text in Certainty.MANY.spellings:
+        return Certainty.MANY.label
+    if rough := _ROUGH.fullmatch(text):
+        number = _EXACT.validate_python(rough[1] or rough[2])
+        return f"{_ABOUT}{number:,}" if isinstance(number, int) else number
+    return _EXACT.validate_python(value)
+
+
+RoughCount = Annotated[
+    int | str | None,
+    PlainValidator(_parse),
+    WithJsonSchema(
+        {
+            "anyOf": [
+                {"type": "integer", "minimum": 0},
+                {"type": "string", "pattern": f"^({_ABOUT}[0-9,]+|{Certainty.MANY.label}|{UNCONFIRMED})$"},
+                {"type": "null"},
+            ]
+        }
+    ),
+]
+
+
+def number_in(value: object) -> int | None:
+    """The number in a stored count, exact or rough."""
+    if isinstance(value, str) and re.fullmatch(f"{_ABOUT}[0-9,]+", value):
+        return int(value.removeprefix(_ABOUT).replace(",", ""))
+    return value if isinstance(value, int) else None
