@@ -23,6 +23,7 @@ class Connection(asyncio.Protocol):
 
     def connection_made(self, transport):
         self.transport, self.answer = transport, None
+        self.head, self.left = b"", None
 
     def connection_lost(self, error):
         if self.answer and not self.answer.done():
@@ -41,7 +42,7 @@ class Connection(asyncio.Protocol):
             self.left -= len(data)
             if self.size < 100_000:
                 self.body += data
-        if self.left <= 0 and not self.answer.done():
+        if self.left <= 0 and self.answer and not self.answer.done():
             self.answer.set_result(int(self.head[9:12]))
 
     async def send(self, message):

@@ -33,7 +33,9 @@ def register(admin):
         return admin.post(f"/v1/agencies/{agency}/tokens", json={"name": "負荷試験"}).raise_for_status().json()["token"]
 
     def agency(id, kind, codes):
-        admin.post("/v1/agencies", json={"id": id, "kind": kind, "name": id, "municipalities": codes}).raise_for_status()
+        admin.post(
+            "/v1/agencies", json={"id": id, "kind": kind, "name": id, "municipalities": codes}
+        ).raise_for_status()
         secret = token(id)
         return [Reporter(id, code, secret) for code in codes]
 
@@ -67,3 +69,8 @@ def body(municipality, number):
             "evacuation_orders": [{"level": "order", "issued_at": START, "households": 120, "people": 300}],
         }
     )
+
+
+def settings(folder, database_url, mail=None):
+    given = {"prefecture": "北海道", "data_dir": folder, "database_url": database_url, "admin_token": ADMIN_TOKEN}
+    return given | {"fdma_email": "fdma@example.jp"} | ({"smtp_url": mail.url} if mail else {})

@@ -31,7 +31,7 @@ async def _visible(hub: Hub, actor: Actor, incident_id: UUID) -> SelectOfScalar[
     if actor.is_prefecture:
         return query
     overseen = actor.agency.municipalities if actor.agency.kind is AgencyKind.REGIONAL_OFFICE else ()
-    return query.where((ReportRow.agency_id == actor.agency.id) | col(ReportRow.area).in_(overseen))
+    return query.where((col(ReportRow.agency_id) == actor.agency.id) | col(ReportRow.area).in_(overseen))
 
 
 async def visible_row(hub: Hub, actor: Actor, incident_id: UUID, report_id: UUID, *, own: bool = False) -> ReportRow:

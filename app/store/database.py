@@ -154,8 +154,14 @@ class Database:
         """
         session = self._open_session()
         if session is None:
-            async with self._pool.acquire(timeout=wait) as connection:
+            connection = await self._pool.acquire(timeout=wait)
+            try:
                 yield connection
+            except TimeoutError:
+                connection.terminate()  # a server that does not answer would not answer the cancellation either
+                raise
+            finally:
+                await self._pool.release(connection)
             return
         await session.flush()
         wrapped = await session.connection()

@@ -1,0 +1,229 @@
+"""The hub's speed on Hokkaido's scale, against bare FastAPI routes in the same run. `make bench`
+
+Tokens, audit, criteria and the relay are on. The hub, PostgreSQL and this client share one machine, on loopback.
+"""
+
+import argparse
+import asyncio
+import itertools
+import os
+import platform
+import statistics
+import sys
+import tempfile
+import time
+from contextlib import ExitStack
+from datetime import timedelta
+from pathlib import Path
+
+import httpx
+import psutil
+import uvloop
+
+from app.store.embedded import embedded_postgres
+from benchmarks import load, workload
+from tests.support.mail_server import LoopbackMailServer
+from tests.support.processes import Process, free_port
+
+STREAMS = 500
+
+
+class Bench:
+    def __init__(self, hub, floor_port, mail, seconds):
+        self.hub, self.floor_port, self.mail, self.seconds = hub, floor_port, mail, seconds
+        self.port, self.admin = hub.settings["port"], hub.client(workload.ADMIN_TOKEN)
+        self.reporters = workload.register(self.admin)
+        self.url = self.open_incident()
+        self.stored, self.missed = 0, []
+        self._floor_turns = itertools.count()
+
+    def open_incident(self):
+        return f"/v1/incidents/{self.admin.post('/v1/incidents', json=workload.INCIDENT).json()['id']}"
+
+    def say(self, what, figure, target="", met=True):
+        print(f"{what:<58}{figure:<50}{target}{'' if met else '  MISSED'}", flush=True)
+        self.missed += [] if met else [what]
+
+    def _report(self, url, turn):
+        number, index = divmod(turn, len(self.reporters))
+        reporter = self.reporters[index]
+        return load.request("POST", url, reporter.token, workload.body(reporter.municipality, number + 1))
+
+    def next_report(self):
+        self.stored += 1
+        return self._report(f"{self.url}/reports", self.stored - 1)
+
+    def totals_request(self):
+        viewer = self.reporters[next(self._floor_turns) % len(self.reporters)]
+        return load.request("GET", f"{self.url}/totals", viewer.token)
+
+    def memory(self):
+        return psutil.Process(self.hub.popen.pid).memory_info().rss / 2**20
+
+    async def fill_to(self, count):
+        (await load.run(self.port, self.next_report, until=lambda: self.stored >= count)).only(201)
+
+    async def come_to_rest(self):
+        await asyncio.to_thread(self.admin.get, "/v1/tasks")
+        await asyncio.sleep(3)
+
+    async def against_floor(self, hub_request, floor_request, status):
+        """Three turns each, taken in alternation so that both meet the same machine. Medians."""
+        ours, floors = [], []
+        for _ in range(3):
+            await self.come_to_rest()
+            floors.append((await load.run(self.floor_port, floor_request, seconds=self.seconds)).only(status).rate)
+            ours.append((await load.run(self.port, hub_request, seconds=self.seconds)).only(status).rate)
+        ratio = statistics.median(own / floor for own, floor in zip(ours, floors, strict=True))
+        return ratio, f"{ratio:.2f} ({statistics.median(ours):,.0f}/s against {statistics.median(floors):,.0f}/s)"
+
+    async def throughput(self):
+        at = f"from {self.stored:,} reports"
+        intake, shown = await self.against_floor(
+            self.next_report, lambda: self._report("/write", next(self._floor_turns)), 201
+        )
+        self.say(f"Intake / write floor, {at}", shown, ">= 0.4", intake >= 0.4)
+        await self.come_to_rest()
+        size = len(self.admin.get(f"{self.url}/totals").content)
+        totals, shown = await self.against_floor(self.totals_request, lambda: load.request("GET", f"/read/{size}"), 200)
+        self.say(f"Totals of {size / 1e6:.1f} MB / read floor, {at}", shown, ">= 0.7", totals >= 0.7)
+        self.say(f"API process, {at}", f"{self.memory():.0f} MB", "< 250 MB", self.memory() < 250)
+        return intake, totals
+
+    async def totals_under_writes(self):
+        writes, reads = await asyncio.gather(
+            load.run(self.port, self.next_report, connections=1, pause=0.05, seconds=self.seconds * 2),
+            load.run(self.port, self.totals_request, seconds=self.seconds * 2),
+        )
+        p99 = load.percentile(reads.only(200).latencies, 0.99)
+        self.say(f"Totals under {writes.only(201).rate:.0f} writes/s", f"{reads.rate:,.0f}/s, p99 {p99 * 1000:.0f} ms")
+
+    def past_totals(self):
+        newest = self.stored // len(self.reporters)
+        moments = [(workload.START + timedelta(minutes=newest * share)).isoformat() for share in (0.1, 0.5, 1.0)]
+        times = [
+            self.admin.get(f"{self.url}/totals", params={"as_of": each}).raise_for_status().elapsed for each in moments
+        ]
+        slowest = max(times).total_seconds()
+        self.say(
+            f"Totals at a past time, {self.stored:,} reports", f"{slowest:.2f} s, slowest of 3", "< 1 s", slowest < 1
+        )
+
+    async def first_bulletin(self):
+        waits = []
+        for _ in range(5):
+            await self.come_to_rest()
+            url, before = self.open_incident(), len(self.mail.received)
+            await asyncio.sleep(0.5)
+            self.admin.post(f"{url}/reports", content=workload.body("011002", 1)).raise_for_status()
+            started = time.perf_counter()
+            while len(self.mail.received) == before and time.perf_counter() < started + 30:  # noqa: ASYNC110
+                await asyncio.sleep(0.005)
+            waits.append(time.perf_counter() - started)
+            assert any(name.endswith(".pdf") for name in self.mail.received[before].files)
+        self.say(
+            "201 to first bulletin accepted, with forms", f"{max(waits):.2f} s, slowest of 5", "< 2 s", max(waits) < 2
+        )
+
+    async def streams(self):
+        opened, delays = [], []
+        for _ in range(STREAMS):
+            reader, writer = await asyncio.open_connection("127.0.0.1", self.port, limit=2**22)
+            writer.write(load.request("GET", "/v1/events", workload.ADMIN_TOKEN))
+            assert b" 200 " in await reader.readuntil(b"\r\n\r\n")
+            opened.append((reader, writer))
+        sender = await load.Connection.open(self.port)
+        for _ in range(10):
+            await sender.send(self.next_report())
+            started, report_id = time.perf_counter(), sender.body.split(b'"')[3]
+
+            async def hear(reader, started=started, report_id=report_id):
+                await asyncio.wait_for(reader.readuntil(report_id), 30)
+                delays.append(time.perf_counter() - started)
+
+            await asyncio.gather(*(hear(reader) for reader, _ in opened))
+            await asyncio.sleep(0.3)
+        for _, writer in opened:
+            writer.close()
+        p99 = load.percentile(delays, 0.99)
+        self.say(f"201 to {STREAMS} event streams", f"p99 {p99:.2f} s", "< 1 s", p99 < 1)
+
+    async def intake_beside(self, what, work):
+        """One reporter's waits, while something else keeps the hub busy."""
+        await self.come_to_rest()
+        busy = asyncio.ensure_future(work)
+        waits = (await load.run(self.port, self.next_report, connections=1, pause=0.02, until=busy.done)).only(201)
+        await busy
+        median, worst = statistics.median(waits.latencies), max(waits.latencies)
+        self.say(f"Intake beside {what}", f"median {median * 1000:.0f} ms, slowest {worst * 1000:.0f} ms")
+
+    async def neighbours(self):
+        headers = {"Authorization": f"Bearer {workload.ADMIN_TOKEN}"}
+        async with httpx.AsyncClient(base_url=self.admin.base_url, headers=headers, timeout=120) as admin:
+
+            async def render():
+                for _ in range(3):
+                    (await admin.get(f"{self.url}/exports/municipalities.pdf")).raise_for_status()
+
+            async def import_sheets():
+                sheet = (await admin.get(f"{self.url}/exports/municipalities.csv")).raise_for_status().content
+                for _ in range(3):
+                    (await admin.post(f"{self.open_incident()}/imports", content=sheet)).raise_for_status()
+
+            runaway = load.request("GET", f"{self.url}/reports?limit=20", workload.ADMIN_TOKEN)
+            await self.intake_beside("nothing", asyncio.sleep(self.seconds))
+            await self.intake_beside("PDF rendering", render())
+            await self.intake_beside("imports of 179 rows", import_sheets())
+            flood = load.run(self.port, lambda: runaway, connections=400, seconds=self.seconds)
+            await self.intake_beside("a runaway client on 400 connections", flood)
+
+    def restart(self):
+        self.hub.stop()
+        started = time.perf_counter()
+        self.hub.start()
+        self.hub.client("none").get("/readyz").raise_for_status()
+        seconds = time.perf_counter() - started
+        self.say("Start to ready, on existing data", f"{seconds:.1f} s", "< 5 s", seconds < 5)
+
+    async def run(self, small, large):
+        await self.first_bulletin()
+        await self.fill_to(small)
+        before = await self.throughput()
+        await self.fill_to(large)
+        for name, early, late in zip(("intake", "totals"), before, await self.throughput(), strict=True):
+            self.say(f"Cost of {name}, large against small", f"{early / late:.2f}", "<= 1.25", early / late <= 1.25)
+        await self.totals_under_writes()
+        await self.come_to_rest()
+        self.past_totals()
+        await self.streams()
+        await self.neighbours()
+        self.say("API process, after all of the above", f"{self.memory():.0f} MB", "< 250 MB", self.memory() < 250)
+        self.restart()
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--reports", type=int, default=100_000, help="the large store; the small one is a tenth")
+    parser.add_argument("--seconds", type=float, default=5, help="length of each turn")
+    options = parser.parse_args()
+    print(
+        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {len(workload.KEYS)} figures a report"
+    )
+    with ExitStack() as stack:
+        folder, floor_port = Path(stack.enter_context(tempfile.TemporaryDirectory())), free_port()
+        mail = stack.enter_context(LoopbackMailServer())
+        settings = workload.settings(folder, "", mail) | {"port": free_port()}
+        hub = stack.enter_context(Process(folder / "hub.log", "serve", **settings))
+        hub.wait_for_url()
+        url = stack.enter_context(embedded_postgres(folder, share=True))
+        floor = Process(
+            folder / "floor.log", floor_port, program=(sys.executable, "-m", "benchmarks.floor"), database_url=url
+        )
+        stack.enter_context(floor).wait_for("ready")
+        bench = Bench(hub, floor_port, mail, options.seconds)
+        uvloop.run(bench.run(options.reports // 10, options.reports))
+    sys.exit(bool(bench.missed))
+
+
+if __name__ == "__main__":
+    main()
