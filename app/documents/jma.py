@@ -166,4 +166,4 @@ def read_feed(data: bytes) -> list[FeedEntry]:
         for entry in _all(_root(data, _FEED, "Atom フィード"), "entry")
         for link in _all(entry, "link")[:1]
     ]
-    return sorted(entries[::-1], key=lambda entry: entry.updated_at)
+    return sorted(entries, key=lambda entry: (entry.updated_at, entry.url))

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import NamedTuple
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 from app.domain.agencies import Agency, AgencyKind
 from app.domain.area_totals import AreaTotals
 from app.domain.criteria.assessment import Assessment, Duty, Match
-from app.domain.jma import strength
+from app.domain.jma import strength, strongest_stated
 from app.domain.reports import Sections
 from app.domain.sections.base import UNCONFIRMED
 from app.domain.sections.disaster import Headquarters, HeadquartersKind
@@ -27,6 +28,12 @@ class Impact(NamedTuple):
     dead_or_missing: int = 0
     homes_lost: int = 0
     injured: int = 0
+
+    @property
+    def priority(self) -> int:
+        """Of a task, 100 to 449: below disputes on deaths. It moves in steps, so each report does not reorder the list."""
+        homes = len(str(self.homes_lost)) if self.homes_lost else 0
+        return 100 + 35 * self.intensity + 5 * min(self.dead_or_missing.bit_length(), 6) + min(homes, 4)
 
 
 @dataclass
@@ -87,34 +94,40 @@ def involved_in_accident(totals: Totals, agencies: Mapping[str, Agency], assessm
     ]
 
 
+def _measured(area: AreaTotals) -> tuple[Impact, bool]:
+    """Its impact by what is known, and whether its intensity is missing (未入電)."""
+
+    def count(*keys: str) -> int:
+        return int(sum(area.value(key) or 0 for key in keys))
+
+    stated = strongest_stated([value for series in area.series if (value := series.standing.boxes.get(_INTENSITY))])
+    impact = Impact(
+        strength(stated) if stated and stated != UNCONFIRMED else 0,
+        count("deaths", "missing", "cardiac_arrest", "safety_unknown"),
+        count("homes_destroyed", "homes_half_total", "homes_flooded_above"),
+        count("injured_total"),
+    )
+    return impact, stated == UNCONFIRMED
+
+
 def impacts(totals: Totals) -> dict[str, Impact]:
-    """By municipality. One whose intensity is missing (未入電) ranks with the strongest that is known."""
-    stated = {
-        area.area: [value for series in area.series if (value := series.standing.boxes.get(_INTENSITY))]
-        for area in totals.municipalities
+    """By municipality. One whose intensity is missing ranks with the strongest that is known."""
+    measured = {area.area: area.memo("impact", partial(_measured, area)) for area in totals.municipalities}
+    presumed = max(strength(SeismicIntensity.I5_LOWER), *(impact.intensity for impact, _ in measured.values()))
+    return {
+        code: impact._replace(intensity=presumed) if is_missing else impact
+        for code, (impact, is_missing) in measured.items()
     }
-    known = [strength(value) for values in stated.values() for value in values if value != UNCONFIRMED]
-    presumed = max([strength(SeismicIntensity.I5_LOWER), *known])
-
-    def impact(area: AreaTotals) -> Impact:
-        def count(*keys: str) -> int:
-            return int(sum(area.value(key) or 0 for key in keys))
-
-        return Impact(
-            max((strength(each) for each in stated[area.area] if each != UNCONFIRMED), default=0)
-            or (presumed if UNCONFIRMED in stated[area.area] else 0),
-            count("deaths", "missing", "cardiac_arrest", "safety_unknown"),
-            count("homes_destroyed", "homes_half_total", "homes_flooded_above"),
-            count("injured_total"),
-        )
-
-    return {area.area: impact(area) for area in totals.municipalities}
 
 
-def headquarters_of(standing: Standing) -> list[Headquarters]:
-    """Only this section is typed, since every review asks it of every municipality."""
-    boxes = {path: value for path, value in standing.boxes.items() if path.startswith("headquarters[")}
-    return Sections.of(boxes).headquarters or [] if boxes else []
+@lru_cache(maxsize=1024)
+def _typed_headquarters(boxes: tuple[tuple[str, Any], ...]) -> Sequence[Headquarters]:
+    return Sections.of(dict(boxes)).headquarters or ()
+
+
+def headquarters_of(standing: Standing) -> Sequence[Headquarters]:
+    """Every review asks this of every municipality, and the answer seldom changes."""
+    return _typed_headquarters(tuple(box for box in standing.boxes.items() if box[0].startswith("headquarters[")))
 
 
 def closed_at(headquarters: Sequence[Headquarters]) -> datetime | None:

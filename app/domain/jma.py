@@ -122,16 +122,19 @@ def _described(observations: Sequence[Observation]) -> list[str]:
     return [*([strongest.label] if strongest else []), *missing, *warnings]
 
 
-def _summary(telegram: Telegram, places: dict[str, list[Observation]]) -> str:
+def _summary(telegram: Telegram, places: dict[str, list[Observation]], prefecture: Prefecture) -> str:
     lines = [f"気象庁 {telegram.title}（{format_moment(telegram.announced_at, year=False)}発表）"]
     if telegram.kind in (TelegramKind.EARTHQUAKE, TelegramKind.TSUNAMI) and telegram.place:
         lines.append(f"震源 {telegram.place} {telegram.magnitude}".strip())
+    if strongest := _strongest(each for observations in places.values() for each in observations):
+        lines.append(f"{prefecture.name}内の最大{strongest.label}")
     named: defaultdict[str, list[str]] = defaultdict(list)
-    for name, observations in sorted(places.items(), key=lambda each: -strength(_strongest(each[1]) or "0")):
-        for description in _described(observations):
-            named[description].append(name)
+    for name, observations in places.items():
+        # The forms list each municipality's intensity themselves, so only what its facts cannot hold is written out.
+        if not prefecture.find(name) or any(each.warnings or each.stations_missing for each in observations):
+            named["、".join(_described(observations))].append(name)
     lines += [f"{description}: {'、'.join(names)}" for description, names in named.items()]
-    if not named and telegram.kind is not TelegramKind.EARTHQUAKE:
+    if not places and telegram.kind is not TelegramKind.EARTHQUAKE:
         lines.append("即報基準に関わる警報等は、現在は発表されていません。")
     return "\n".join(lines)
 
@@ -191,7 +194,7 @@ def picture_for(telegram: Telegram, prefecture: Prefecture, coast: Sequence[Tsun
         warnings.append(Notice(code="intensity_missing", detail=detail))
     return LocalPicture(
         *_hazard_and_name(telegram, ours),
-        _summary(telegram, by_name),
+        _summary(telegram, by_name, prefecture),
         _facts(telegram.kind, ours),
         {code: _facts(telegram.kind, each) for code, each in by_code.items()},
         warnings,

@@ -170,6 +170,7 @@ class Ledger:
             continued_direct_report=agency.id in self.incident.direct_reporters,
             direct_reported_at=account.direct_reported_at,
             reasons=involvement.reasons if involvement else ["都道府県からの一斉照会"],
+            priority=account.impact.priority,
             last_report_at=account.history.last_at,
             duties=duties,
         )

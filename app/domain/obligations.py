@@ -108,6 +108,7 @@ class AgencyObligations:
     continued_direct_report: Annotated[bool, Field(title="消防庁から直接報告の継続を要請されている")]
     direct_reported_at: Annotated[datetime | None, Field(title="消防庁へ最初に直接報告した日時")]
     reasons: Annotated[list[str], Field(title="報告が必要な理由")]
+    priority: Annotated[int, Field(title="優先度", description="震度と被害が大きいほど大きくなります")]
     last_report_at: Annotated[datetime | None, Field(title="最後の報告日時")]
     duties: Annotated[list[Obligation], Field(title="個々の期限（早い順）")]
 

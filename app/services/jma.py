@@ -35,7 +35,7 @@ T = TypeVar("T")
 
 REVIEW_TASK = "jma_review"
 _READ_IN_PLACE = 100_000  # bytes
-_SAME_EARTHQUAKE = timedelta(minutes=3)
+_SAME_EARTHQUAKE = timedelta(minutes=15)
 _SAME_EPISODE = {TelegramKind.WEATHER: timedelta(days=3), TelegramKind.VOLCANO: timedelta(days=30)}
 _INTENSITY = "facts.seismic_intensity"
 
@@ -85,7 +85,7 @@ async def _opened_by_a_person(hub: Hub, telegram: Telegram, picture: LocalPictur
         col(IncidentRow.hazard).in_([Hazard.EARTHQUAKE, Hazard.TSUNAMI] if seismic else [picture.hazard]),
         col(IncidentRow.response_ended_at).is_(None),
         col(IncidentRow.joined_into).is_(None),
-        began.between(when - window, max(when + window, telegram.sent_at)),
+        began.between(when - window, when + window),
         col(IncidentRow.id).not_in(select(TelegramRow.incident_id).where(col(TelegramRow.incident_id).is_not(None))),
     )
     async with hub.db.session() as session:
@@ -101,7 +101,9 @@ async def _open(hub: Hub, actor: Actor, telegram: Telegram, picture: LocalPictur
         occurred_at=telegram.occurred_at or telegram.announced_at,
         drill=telegram.status is TelegramStatus.DRILL,
     )
-    return await incidents.get(hub, (await opening.open_incident(hub, _as_jma(actor), new)).id)
+    opened = await opening.open_incident(hub, _as_jma(actor), new)
+    picture.warnings += opened.warnings  # an aftershock is told of the incident that it may belong with
+    return await incidents.get(hub, opened.id)
 
 
 async def _submit(hub: Hub, actor: Actor, incident_id: UUID, area: str, **fields: Any) -> str | None:

@@ -4,6 +4,7 @@ import hashlib
 import re
 from datetime import timedelta
 
+import structlog
 from sqlalchemy.dialects.postgresql import insert
 from sqlmodel import col
 
@@ -17,7 +18,10 @@ from app.domain.times import format_moment
 from app.services import jma, tasks
 from app.services.hooks import duty
 from app.services.hub import Hub
+from app.store.database import is_outage
 from app.store.tables.jma import FeedRow
+
+log = structlog.get_logger()
 
 FEED_TASK = "jma_feed"
 # A feed lists days of telegrams. Turning polling on must not mail the FDMA about last week's earthquake.
@@ -86,6 +90,11 @@ async def _poll(hub: Hub, url: str, state: FeedRow) -> str | None:
                 state.seen.append(_digest(entry.url))
             except FetchFailed as error:
                 failure = str(error)
+            except Exception as error:
+                if is_outage(error):
+                    raise
+                log.exception("telegram failed")
+                failure = "電文の処理中に内部エラーが起きました"
     # Without validators the next poll reads the whole feed again, and so retries what was missed.
     state.etag, state.last_modified = (None, None) if failure else (fetched.etag, fetched.last_modified)
     return failure

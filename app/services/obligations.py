@@ -36,7 +36,6 @@ from app.store.tables.obligations import ExemptionRow, RoundRow
 OVERDUE, SILENT = "overdue", "silent"
 # Whoever missed an older set time has since reported, or has missed a newer one too.
 _DAILY_HISTORY_FOR_TASKS = timedelta(days=2)
-_TOP_PRIORITY = 450  # below disputes on deaths, and above routine work
 
 
 def _family(picture: Totals) -> list[UUID]:
@@ -55,6 +54,9 @@ async def starts(hub: Hub, picture: Totals, parties: Mapping[str, Involvement]) 
     """When each agency's duty began. It is fixed the first time that anyone asks, from the reports that cause it."""
     async with hub.db.connection() as connection:
         since = await store.earliest_by_agency(connection, "obligation_starts", "since", _family(picture))
+        if unfounded := since.keys() - parties.keys():  # its cause was withdrawn, so a later one starts afresh
+            await store.drop_starts(connection, picture.incident.id, unfounded)
+            since = {agency_id: at for agency_id, at in since.items() if agency_id in parties}
         causes = {
             agency_id: [s for s in party.evidence if criteria.assess_series(hub, picture.incident, s).owes_report]
             or party.evidence
@@ -130,7 +132,7 @@ async def _prefectures_account(hub: Hub, picture: Totals) -> Account:
     party = Involvement(hub.actor.agency, False, ["消防庁へ報告した災害の応急対策が終了"]) if reported else None
     issued_at = await bulletins.final_issued_at(hub, picture.incident.id)
     history = History({Answer.FINAL: Received(None, issued_at)} if issued_at else {}, last_at=issued_at)
-    return Account(hub.actor.agency, party, history=history)
+    return Account(hub.actor.agency, party, history=history, impact=max(involvement.impacts(picture).values()))
 
 
 async def _accounts(hub: Hub, picture: Totals, rounds: Sequence[Round]) -> list[Account]:
@@ -204,7 +206,7 @@ async def listing(
     return Obligations(items=sorted((i for i in items if status in (None, i.status)), key=urgency), counts=counts)
 
 
-def _need(item: AgencyObligations, rank: int) -> tuple[str, Need] | None:
+def _need(item: AgencyObligations) -> tuple[str, Need] | None:
     """The key changes with each new lapse, so that closing a task by hand does not hide the next."""
     missed = [each for each in item.duties if each.status is ObligationStatus.OVERDUE and each.due_at]
     if not missed and not item.silent:
@@ -226,7 +228,7 @@ def _need(item: AgencyObligations, rank: int) -> tuple[str, Need] | None:
         detail="\n".join([*lines, *item.reasons[:3]]),
         data={"agency": item.agency, "rules": [each.rule for each in latest]},
         agency_id=item.agency,
-        priority=max(_TOP_PRIORITY - rank, 1),
+        priority=item.priority,
     )
 
 
@@ -237,7 +239,7 @@ async def chase_reports(hub: Hub, picture: Totals) -> None:
     next_change = None
     if not incident.closed_at and not incident.joined_into:
         items, next_change = await drawn_up(hub, picture, _DAILY_HISTORY_FOR_TASKS)
-    needs = list(filter(None, map(_need, items, range(len(items)))))
+    needs = list(filter(None, map(_need, items)))
     for kind in (OVERDUE, SILENT):
         await tasks.sync(hub, incident, kind, [need for its_kind, need in needs if its_kind == kind])
     async with hub.db.connection() as connection:

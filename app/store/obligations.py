@@ -102,6 +102,11 @@ async def add_starts(connection: Any, incident_id: UUID, starts: dict[str, datet
     )
 
 
+async def drop_starts(connection: Any, incident_id: UUID, agencies: Collection[str]) -> None:
+    query = "DELETE FROM obligation_starts WHERE incident_id = $1 AND agency_id = ANY($2)"
+    await connection.execute(query, incident_id, list(agencies))
+
+
 async def check_again_at(connection: Any, incident_id: UUID, at: datetime | None) -> None:
     if at is None:
         await connection.execute("DELETE FROM obligation_checks WHERE incident_id = $1", incident_id)

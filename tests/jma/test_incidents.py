@@ -14,7 +14,7 @@ CANCELLATION = telegram("地震情報", "", info="取消", sent="2026-07-28T16:3
 
 @pytest.fixture
 async def site(start_site):
-    site = await start_site()
+    site = await start_site(relay_approval=True)  # no bulletins, so no forms to render
     site.clock.set("2026-07-28T16:40")
     return site
 
@@ -75,12 +75,13 @@ async def test_an_earthquake_and_its_tsunami_are_one_incident_that_outlasts_the_
         assert (await send(site, real(name)))["incident_id"] == desk.incident
     assert (await desk.items())["女川町"]["due_at"] == "2011-03-11T15:19:00+09:00"
     summary = (await boxes(desk, "overview.summary"))["jurisdiction"]
-    assert "震度7: 栗原市" in summary
+    assert "宮城県内の最大震度7" in summary
+    assert "震度6弱: 富谷町" in summary
     assert "現在は発表されていません" in summary
 
 
 async def test_real_updates_do_not_duplicate_and_a_cancellation_waits_for_a_person(start_site, real):
-    site = await start_site("03")
+    site = await start_site("03", relay_approval=True)
     results = [await send(site, real(name)) for name in ("32-35_06_03", "32-35_06_04", "32-35_06_06")]
     assert [each["outcome"] for each in results] == ["opened", "updated", "cancelled"]
     (incident,) = await incidents(site)
@@ -152,6 +153,7 @@ async def test_a_telegram_joins_the_incident_that_a_person_opened_first(site):
 async def test_a_joined_aftershock_does_not_lower_the_main_shocks_intensities(site):
     main = await desk_for(site, quake({YATSUSHIRO: "7", UKI: "4"}))
     after = await desk_for(site, quake({YATSUSHIRO: "5-", UKI: "5-"}, LATER, event="20260728163600", sent=LATER))
+    assert "似た事案" in (await after.tasks(kinds=["jma_review"]))[0]["detail"]
     await after.post("join", into=main.incident)
     await site.settle()
     assert await boxes(main) == {YATSUSHIRO: "7", UKI: "5-", "jurisdiction": "7"}

@@ -43,7 +43,7 @@ def test_a_missing_station_is_a_warning_sign_not_a_zero_or_a_low_reading(real):
     assert "金ケ崎町" in next(each.detail for each in picture.warnings if each.code == "intensity_missing")
     picture, facts = real("32-35_06_04", "山形県")
     assert facts["大蔵村"] == {"seismic_intensity": "unconfirmed"}  # one station says 4, the other nothing
-    assert re.search("震度4: .*大蔵村", picture.summary)
+    assert re.search("震度4、.*未入電.*大蔵村", picture.summary)
 
 
 def test_special_warnings_are_found_per_municipality_and_split_areas_roll_up(real):

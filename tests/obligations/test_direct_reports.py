@@ -12,6 +12,11 @@ CUT_OFF = {
 
 
 @pytest.fixture
+async def site(start_site):
+    return await start_site(relay_approval=True)  # no bulletins, so no forms to render
+
+
+@pytest.fixture
 async def desk(site):
     return await Desk.open(site)
 

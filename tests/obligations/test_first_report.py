@@ -7,6 +7,11 @@ from tests.support.obligations import Desk
 
 
 @pytest.fixture
+async def site(start_site):
+    return await start_site(relay_approval=True)  # no bulletins, so no forms to render
+
+
+@pytest.fixture
 async def desk(site):
     return await Desk.open(site)
 
@@ -59,6 +64,15 @@ async def test_a_corrected_report_still_came_on_time_but_a_withdrawn_one_never_c
     assert await desk.duties("八代市") == [("07-28T17:00", "on_time")]
     await desk.post(f"reports/{fixed['id']}/withdrawal", reason="別の市の報告")
     assert await desk.duties("八代市") == [("07-28T17:00", "overdue")]
+
+
+async def test_a_duty_whose_cause_was_withdrawn_starts_afresh_with_the_next(desk):
+    mistaken = await desk.report("jma", municipality=UKI, facts={"seismic_intensity": "6+"})
+    assert list(await desk.items()) == ["宇城市"]
+    await desk.post(f"reports/{mistaken['id']}/withdrawal", reason="誤入力")
+    assert await desk.chased("2026-07-28T19:00") == []
+    await desk.shake(宇城市="5+")
+    assert await desk.duties("宇城市") == [("07-28T19:30", "pending")]
 
 
 async def test_time_alone_opens_tasks_hardest_hit_first_and_a_report_closes_them(site, desk):

@@ -7,7 +7,7 @@ HARM = {"figures": {"injured_minor": 1}}
 
 @pytest.fixture
 async def fukuoka(start_site):
-    desk = await Desk.open(await start_site("40"))
+    desk = await Desk.open(await start_site("40", relay_approval=True))
     await desk.report("朝倉市", **HARM)
     return desk
 
@@ -76,7 +76,7 @@ async def test_no_set_time_is_missed_while_the_response_was_over(fukuoka):
 
 
 async def test_miyagi_asks_from_intensity_four_once_a_day_and_for_a_final_in_two_weeks(start_site):
-    desk = await Desk.open(await start_site("04"))
+    desk = await Desk.open(await start_site("04", relay_approval=True))
     await desk.shake(名取市="4", 白石市="3")
     await desk.report("名取市", "2026-07-28T16:50")
     await desk.report("名取市", "2026-07-30T08:00")
@@ -93,7 +93,7 @@ async def test_miyagi_asks_from_intensity_four_once_a_day_and_for_a_final_in_two
 
 
 async def test_yamaguchi_asks_for_word_of_standing_down_from_those_who_stood_up(start_site):
-    desk = await Desk.open(await start_site("35"))
+    desk = await Desk.open(await start_site("35", relay_approval=True))
     alert = {"kind": "other", "name": "第二警戒体制"}
     for name in ("萩市", "光市"):
         await desk.report(name, headquarters=[alert | {"established_at": "2026-07-28T16:30"}], **HARM)
@@ -111,7 +111,7 @@ async def test_yamaguchi_asks_for_word_of_standing_down_from_those_who_stood_up(
 async def test_a_prefectures_own_file_sets_deadlines_on_a_running_hub(start_site, tmp_path):
     path = tmp_path / "own.toml"
     path.write_text('[[deadlines]]\nid = "noon"\nlabel = "正午の報告"\nbasis = "例規"\ndaily = ["12:00"]', "utf-8")
-    desk = await Desk.open(await start_site(profile=str(path)))
+    desk = await Desk.open(await start_site(profile=str(path), relay_approval=True))
     await desk.report("八代市", **HARM)
     assert [task["title"] for task in await desk.tasks("2026-07-29T12:01")] == [
         "八代市の正午の報告が期限を過ぎています"

@@ -5,6 +5,11 @@ from tests.support.obligations import Desk
 
 
 @pytest.fixture
+async def site(start_site):
+    return await start_site(relay_approval=True)  # no bulletins, so no forms to render
+
+
+@pytest.fixture
 async def desk(site):
     desk = await Desk.open(site)
     await desk.report("八代市", figures={"deaths": 2, "missing": "unconfirmed"})
