@@ -26,6 +26,8 @@ _DEFAULT_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
 _POLICY = SMTP.clone(cte_type="7bit", refold_source="none")
 # A large mail gets time to cross a line this slow before the wait for the answer counts.
 _SLOWEST_BYTES_PER_SECOND = 32_000
+# A server that has vanished must not keep the second one waiting long.
+_CONNECT_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ class MailServer:
         try:
             parts = urlsplit(url.strip())
             port = parts.port
+            (parts.hostname or "").encode("idna")
         except ValueError:
             raise problem from None
         if parts.scheme not in _DEFAULT_PORTS or not parts.hostname:
@@ -168,7 +171,7 @@ async def _connect(server: MailServer) -> aiosmtplib.SMTP:
         # The default asks DNS for this machine's name, which stalls when DNS is down.
         local_hostname=socket.gethostname(),
     )
-    await client.connect()
+    await client.connect(timeout=min(server.timeout, _CONNECT_SECONDS))
     return client
 
 

@@ -101,7 +101,7 @@ def _spoken(total: Total, unit: str) -> str:
     return f"{about}{total.value:,}{unit}" + (f"（{'、'.join(caveats)}）" if caveats else "")
 
 
-def summary(totals: Totals, grounds: Sequence[str]) -> str:
+def summary(totals: Totals, grounds: Sequence[str], *, final: bool) -> str:
     """The few things that are worth a phone call. `grounds` are the criteria that the incident meets."""
     incident, figures = totals.incident, totals.figures
     lines = [f"発生は{format_moment(incident.occurred_at, year=False)}です。"] if incident.occurred_at else []
@@ -116,7 +116,7 @@ def summary(totals: Totals, grounds: Sequence[str]) -> str:
         lines.append(
             f"{len(totals.municipalities)}市町村のうち{len(totals.silent)}市町村からは、まだ報告がありません。"
         )
-    return "\n".join(lines)
+    return "\n".join(["確定報です。", *lines] if final else lines)
 
 
 def plain_body(title: str, at: datetime, paragraphs: Sequence[str], *, drill: bool) -> str:
@@ -141,12 +141,16 @@ def numbers_text(numbers: Sequence[int]) -> str:
     return "、".join(f"第{number}報" for number in numbers)
 
 
+def earlier_remarks(number: int, said: str) -> str:
+    return f"第{number}報の連絡事項：{' '.join(said.split())}"
+
+
 def cover(replaced: Sequence[tuple[int, str]], *, drill: bool) -> str:
     """Says which bulletins this one replaces. `replaced` holds the number and the remarks of each."""
     if not replaced:
         return ""
     lines = [f"※ 本報は、送信を確認できなかった{numbers_text([number for number, _ in replaced])}に代わるものです。"]
-    lines += [f"※ 第{number}報の連絡事項：{said}" for number, said in replaced if said]
+    lines += [f"※ {earlier_remarks(number, said)}" for number, said in replaced if said]
     return "\n".join([DRILL_NOTICE, *lines] if drill else lines) + "\n\n"
 
 

@@ -50,11 +50,13 @@ class Picture(View):
     """Each fact that may not wait, by a key that stays the same while the fact does."""
     joined: list[Related] = Field(default_factory=list)
     joined_into: Related | None = None
+    final: bool = False
+    """Whether it is seen as a final bulletin sees it, with the lifelines' peaks."""
 
     @classmethod
     def of(cls, totals: Totals, assessment: Assessment, *, final: bool = False) -> Self:
         joined = [Related.model_validate(each) for each in totals.joined]
-        return cls(digest=_digest(totals, final), urgent=dict(_urgent(totals, assessment)), joined=joined)
+        return cls(digest=_digest(totals, final), urgent=dict(_urgent(totals, assessment)), joined=joined, final=final)
 
     @classmethod
     def of_joined(cls, into: Incident) -> Self:

@@ -31,6 +31,7 @@ FormFormat = Literal["pdf", "xlsx"]
 _FORM_DESCRIPTIONS: dict[FormFormat, str] = {"pdf": "報告様式（PDF）", "xlsx": "報告様式（Excel）"}
 _RENDER_SECONDS = 10
 _LIST_BYTES_PER_FILE = 400
+_ENCLOSED_AT_MOST = 30
 
 
 @dataclass(frozen=True)
@@ -127,9 +128,12 @@ async def _candidates(
             )
             found.append(_candidate(form, description) if form else _Candidate(missing))
     if replaced:
-        texts = "\n\n".join(f"{'=' * 60}\n{each.subject}\n{'=' * 60}\n{each.body}" for each in replaced)
+        among = col(BulletinRow.id).in_([each.id for each in replaced[-_ENCLOSED_AT_MOST:]])
+        async with hub.db.session() as session:
+            enclosed = await bulletins.contents(session, among, bodies=True)
+        texts = "\n\n".join(f"{'=' * 60}\n{each.subject}\n{'=' * 60}\n{each.body}" for each in enclosed)
         file = File("replaced-bulletins.txt", "text/plain", texts.replace("\n", "\r\n").encode("utf-8-sig"))
-        found.append(_candidate(file, f"{bulletin_text.numbers_text([each.number for each in replaced])}の本文"))
+        found.append(_candidate(file, f"{bulletin_text.numbers_text([each.number for each in enclosed])}の本文"))
     chosen = dict.fromkeys(UUID(each) for bulletin in (content, *replaced) for each in bulletin.attachments)
     for listed, row in await attachments.for_mail(hub, list(chosen)):
         found.append(_Candidate(listed, row.media_type, None if row.erased_at else row.id))
@@ -141,7 +145,7 @@ async def compose(hub: Hub, bulletin_id: UUID, replaces: Sequence[int] = ()) -> 
     async with hub.db.session() as session:
         content = await _content(hub, bulletin_id)
         earlier = (BulletinRow.incident_id == content.incident_id, col(BulletinRow.number).in_(replaces))
-        replaced = await bulletins.contents(session, *earlier, bodies=True) if replaces else []
+        replaced = await bulletins.contents(session, *earlier) if replaces else []
         recipients = (await contacts.registry(hub)).recipients(party_for(drill=content.drill), hub.now())
     candidates = await _candidates(hub, content, replaced)
     body = bulletin_text.cover([(each.number, each.remarks) for each in replaced], drill=content.drill) + content.body

@@ -17,13 +17,14 @@ from app.domain.fallback import AttemptIn, AttemptOutcome, Fallback, ReceiptIn, 
 from app.domain.incidents import Incident
 from app.domain.journal import Audience
 from app.domain.mail import DRILL_MARK
+from app.domain.paging import PageRequest
 from app.domain.problems import Invalid, NotFound
-from app.domain.tasks import Need
+from app.domain.tasks import Need, TaskStatus
 from app.services import contacts, incidents, journal, masking, outbound, tasks
 from app.services.hooks import duty
 from app.services.hub import Hub
 from app.store import bulletins
-from app.store.tables.bulletins import BulletinRow, DeliveryRow, FollowUpRow
+from app.store.tables.bulletins import BulletinContentRow, BulletinRow, DeliveryRow, FollowUpRow
 
 FALLBACK, CONFIRM_RECEIPT = "fallback", "confirm_receipt"
 
@@ -102,8 +103,9 @@ async def _guide(hub: Hub, incident: Incident, bulletin: BulletinRow, registry: 
     """A call about one bulletin also covers the undelivered ones before it."""
     async with hub.db.session() as session:
         first = min([bulletin.number, *(each.number for each in await bulletins.undelivered(session, incident.id))])
-        covered = col(BulletinRow.number).between(first, bulletin.number)
-        notices, content = await bulletins.notices_and_last(session, incident.id, covered)
+        covered = (BulletinRow.incident_id == incident.id, col(BulletinRow.number).between(first, bulletin.number - 1))
+        earlier = await bulletins.contents(session, *covered, BulletinContentRow.remarks != "")
+        (content,) = await bulletins.contents(session, BulletinRow.id == bulletin.id)
         calls = await bulletins.deliveries(
             session,
             incident.id,
@@ -111,11 +113,12 @@ async def _guide(hub: Hub, incident: Incident, bulletin: BulletinRow, registry: 
             col(DeliveryRow.manual) | (col(DeliveryRow.channel) != ContactChannel.EMAIL),
         )
     failures = Counter(row.contact_id for row in calls if row.status == DeliveryStatus.FAILED)
+    notices = [bulletin_text.earlier_remarks(each.number, each.remarks) for each in earlier]
     script = bulletin_text.script(
         hub.prefecture.name,
         incident.name,
         bulletin.number,
-        [*notices, content.summary],
+        [content.remarks, content.summary, *notices],
         drill=incident.drill,
         mailed=mailed,
     )
@@ -231,7 +234,10 @@ async def _sync_confirmation(hub: Hub, incident: Incident, registry: Registry) -
     way = await _guide(hub, incident, first, registry, mailed=bool(first.delivered_at))
     title = f"第1報の受信を{party_for(drill=incident.drill).label}に電話で確認してください"
     await tasks.sync(hub, incident, CONFIRM_RECEIPT, [_need(CONFIRM_RECEIPT, incident, title, [], way, 900)])
-    return _next_quarter(hub.now())
+    still_open = await tasks.listing(
+        hub, PageRequest(), status=TaskStatus.OPEN, incident_id=incident.id, kind=CONFIRM_RECEIPT
+    )
+    return _next_quarter(hub.now()) if still_open.items else None
 
 
 def _next_quarter(now: datetime) -> datetime:

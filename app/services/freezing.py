@@ -42,7 +42,7 @@ class News:
 
     @property
     def after_final(self) -> bool:
-        return bool(self.last and self.last.revision)
+        return bool(self.told and self.told.final)
 
     @property
     def after_cancellation(self) -> bool:
@@ -61,7 +61,7 @@ async def news_of(hub: Hub, totals: Totals) -> News:
         last = await bulletins.latest(session, totals.incident.id)
     told = Picture.model_validate(last.picture) if last else None
     assessment = criteria.assess_totals(hub, totals)
-    now = await _picture(hub, totals, assessment, final=bool(last and last.revision))
+    now = await _picture(hub, totals, assessment, final=bool(told and told.final))
     return News(totals, assessment, last, told, now, triggers(now, told, meets_criteria=assessment.worth_relaying))
 
 
@@ -73,6 +73,12 @@ def _kind(news: News, wanted: BulletinDraftIn) -> BulletinKind:
     if wanted.kind is BulletinKind.JOINED:
         raise Invalid.field("not_joined", "/kind", "統合の連絡は、事案を統合すると作られます")
     return wanted.kind or (BulletinKind.FINAL if news.after_final else BulletinKind.FLASH)
+
+
+async def _last_final(hub: Hub, news: News) -> BulletinContentRow | None:
+    finals = (BulletinRow.incident_id == news.totals.incident.id, col(BulletinContentRow.revision).is_not(None))
+    async with hub.db.session() as session:
+        return next(iter(await bulletins.contents(session, *finals, newest=1)), None)
 
 
 async def _edition(hub: Hub, news: News, wanted: BulletinDraftIn) -> Edition:
@@ -88,13 +94,21 @@ async def _edition(hub: Hub, news: News, wanted: BulletinDraftIn) -> Edition:
         corrects = corrects or news.number - 1
     revision = None
     if kind is BulletinKind.FINAL or (kind is BulletinKind.CORRECTION and news.after_final):
-        finals = (BulletinRow.incident_id == news.totals.incident.id, col(BulletinContentRow.revision).is_not(None))
-        async with hub.db.session() as session:
-            earlier = await bulletins.contents(session, *finals, newest=1)
-        revision = 1 + sum(each.revision or 0 for each in earlier)
+        earlier = await _last_final(hub, news)
+        revision = earlier.revision + 1 if earlier and earlier.revision else 1
     if not wanted.note and (amends or (revision or 0) > 1):
         raise Invalid.field("reason_required", "/note", "訂正・取消・確定報の修正には理由を書いてください")
     return Edition(news.number, kind, revision, corrects)
+
+
+async def _told_by(hub: Hub, news: News, edition: Edition) -> Picture:
+    """What the FDMA will know once it has this bulletin."""
+    if edition.kind is BulletinKind.CANCELLATION and edition.corrects and news.told:
+        # It carries no figures, so changes that were waiting are still owed.
+        final = await _last_final(hub, news)
+        still_final = news.told.final and final is not None and final.number != edition.corrects
+        return news.told.model_copy(update={"final": still_final})
+    return await _picture(hub, news.totals, news.assessment, final=bool(edition.revision))
 
 
 async def _form_and_text(hub: Hub, totals: Totals, heading: Heading) -> tuple[dict[str, Any] | None, str | None]:
@@ -119,7 +133,7 @@ async def freeze(hub: Hub, news: News, wanted: BulletinDraftIn, why: list[Trigge
     totals, incident, now = news.totals, news.totals.incident, hub.now()
     edition = await _edition(hub, news, wanted)
     await attachments.check_chosen(hub, incident.id, wanted.attachments)
-    picture = await _picture(hub, totals, news.assessment, final=bool(edition.revision))
+    picture = await _told_by(hub, news, edition)
     national = [match for match in news.assessment.matched if match.duty is not Duty.PREFECTURE]
     grounds = [match.text for match in (*news.assessment.direct_matches, *national)] if news.last is None else []
     subject, remarks, summary = await masking.mask_names(
@@ -128,7 +142,7 @@ async def freeze(hub: Hub, news: News, wanted: BulletinDraftIn, why: list[Trigge
         [
             bulletin_text.subject(hub.prefecture.name, incident, edition),
             bulletin_text.remarks(edition, wanted.note, picture, news.told),
-            bulletin_text.summary(totals, grounds) if edition.kind.has_form else "",
+            bulletin_text.summary(totals, grounds, final=bool(edition.revision)) if edition.kind.has_form else "",
         ],
     )
     form, body = None, None

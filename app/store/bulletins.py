@@ -51,13 +51,3 @@ async def deliveries(session: AsyncSession, incident_id: UUID, *conditions: Any)
 async def numbered(session: AsyncSession, incident_id: UUID, number: int) -> BulletinRow | None:
     query = select(BulletinRow).where(BulletinRow.incident_id == incident_id, BulletinRow.number == number)
     return (await session.exec(query)).first()
-
-
-async def notices_and_last(
-    session: AsyncSession, incident_id: UUID, among: Any
-) -> tuple[list[str], BulletinContentRow]:
-    """The remarks of some bulletins, which no later one repeats, and the last of those bulletins."""
-    own = BulletinRow.incident_id == incident_id
-    with_remarks = await contents(session, own, among, BulletinContentRow.remarks != "")
-    (last,) = await contents(session, own, among, newest=1)
-    return [each.remarks for each in with_remarks], last

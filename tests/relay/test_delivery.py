@@ -9,6 +9,7 @@ from app.services import bulletin_mail, deliveries, freezing, reviews
 from app.services.bulletins import oldest_undelivered_age
 from tests.support.hubs import UKI
 from tests.support.mail_server import LoopbackMailServer, Received
+from tests.support.processes import Process
 from tests.support.relay import DRILL, FDMA, SECOND, bulletins, issue, open_tasks, pdf_pages, quake, statuses, wait
 
 
@@ -82,6 +83,24 @@ async def test_a_hang_after_data_is_unknown_and_retried_under_the_same_message_i
     await wait(site, seconds=2)
     assert await statuses(site, incident) == [["sent"]]
     assert len({each.message["Message-ID"] for each in mail.received}) == 1 < len(mail.received)
+
+
+async def test_a_worker_killed_in_mid_send_loses_nothing_and_claims_nothing(relay, mail, tmp_path):
+    relay.clock.fixed, mail.hang_after_data = None, True
+    incident = await relay.operator.open_incident()
+    await relay.operator.report(incident, municipality=UKI, figures={"deaths": 3})
+    settings = {"prefecture": "43", "database_url": relay.hub.db.url, "data_dir": tmp_path / "worker"}
+    mailing = {"smtp_url": mail.url, "fdma_email": FDMA, "mail_from": relay.hub.settings.mail_from}
+    with Process(tmp_path / "worker.log", "worker", **settings, **mailing) as worker:
+        assert await asyncio.to_thread(mail.got_data.wait, 120), worker.output
+        worker.kill()
+    assert await statuses(relay, incident) == [["pending"]]
+
+    mail.hang_after_data = False
+    await wait(relay, seconds=11)
+    assert (await statuses(relay, incident), await attempts(relay, incident)) == ([["sent"]], ["unknown", "accepted"])
+    first, second = mail.received
+    assert (first.message["Message-ID"], first.files) == (second.message["Message-ID"], second.files)
 
 
 async def test_a_hung_server_holds_up_no_other_incident(relay, mail):

@@ -108,7 +108,9 @@ async def test_a_probe_sends_nothing(server):
     assert not server.received
 
 
-@pytest.mark.parametrize("url", ["http://u:secret@h", "smtp://u:secret@h:port", "smtp://u:secret/x@h", "smtp://"])
+@pytest.mark.parametrize(
+    "url", ["http://u:secret@h", "smtp://u:secret@h:port", "smtp://u:secret/x@h", "smtp://", "smtp://u:secret@a..b"]
+)
 def test_a_bad_url_is_refused_without_showing_its_password(url):
     with pytest.raises(ValueError, match="expected smtp") as raised:
         MailServer.parse(url)

@@ -200,6 +200,19 @@ async def test_corrections_and_cancellations_take_the_next_number_and_give_their
     assert (len(mail.received), len(await open_tasks(relay, "approve_bulletin"))) == (3, 1)
 
 
+async def test_cancelling_one_bulletin_leaves_waiting_changes_owed_and_a_final_standing(relay, mail):
+    incident = await quake(relay)
+    await report(relay, incident, figures={"deaths": 4})
+    await issue(relay, incident, kind="cancellation", corrects=1, note="誤送信")
+    await wait(relay, minutes=5)
+    assert figure(mail.received[2].text, "死者") == "4"
+    await issue(relay, incident, kind="final")
+    await issue(relay, incident, kind="cancellation", corrects=3, note="誤送信")
+    await report(relay, incident, figures={"deaths": 5})
+    await wait(relay, minutes=5)
+    assert (len(mail.received), len(await open_tasks(relay, "approve_bulletin"))) == (5, 1)
+
+
 async def test_a_request_that_makes_no_sense_names_its_field_and_takes_no_number(relay):
     incident = await quake(relay)
     for body, pointer in (

@@ -17,6 +17,5 @@ def download(content: bytes, media_type: str, ascii_name: str, name: str | None 
     headers = {
         "Content-Disposition": f'attachment; filename="{ascii_name}"{own_name}',
         "Cache-Control": "no-store",
-        "X-Content-Type-Options": "nosniff",
     }
     return Response(content, media_type=media_type, headers=headers)
