@@ -9,7 +9,7 @@ from app.domain.casualties.masking import mask_documents
 from app.domain.journal import Audience
 from app.domain.problems import Conflict, Invalid
 from app.domain.text import fold
-from app.services import incidents, journal, masking
+from app.services import attachments, incidents, journal, masking
 from app.services.casualties import family_of
 from app.services.hub import Hub
 from app.store import casualties, erasure
@@ -28,7 +28,7 @@ async def erase(hub: Hub, actor: Actor, incident_id: UUID, wanted: ErasureIn) ->
         async def mask_all(documents: Sequence[str]) -> dict[int, str]:
             return await hub.offload(mask_documents, spellings, documents) if spellings else {}
 
-        files = 0
+        files = await attachments.erase(hub, family.ids)
         async with hub.db.connection() as connection:
             await erasure.allow_rewriting(connection)
             await casualties.advance(connection, family.ids, 1, records=True)

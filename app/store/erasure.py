@@ -93,6 +93,10 @@ async def erase_details(connection: Any, family: Sequence[UUID], now: datetime, 
         await connection.execute(f"UPDATE {table} SET reason = NULL WHERE incident_id = ANY($1)", family)
     await connection.execute("UPDATE casualty_registers SET erased_at = $2 WHERE incident_id = ANY($1)", family, now)
     await connection.execute("DELETE FROM stored_answers WHERE incident_id = ANY($1)", family)
+    # Rendered forms are only a cache, and are made again from the masked bulletin.
+    await connection.execute(
+        "DELETE FROM bulletin_files USING bulletin_contents WHERE id = bulletin_id AND incident_id = ANY($1)", family
+    )
     deleted = await connection.execute("DELETE FROM report_personal_boxes WHERE incident_id = ANY($1)", family)
     return Erased(records, int(deleted.removeprefix("DELETE ")))
 

@@ -54,8 +54,8 @@ def _identity_keys(record: Traits) -> Iterator[Hashable]:
         yield name.loose
         if record.birth_date:
             yield record.birth_date, name.text[-2:]  # Survives a wrong or changed family name.
-    if record.birth_date:
-        yield record.birth_date, record.sex, record.municipality
+    if record.birth_date and not (record.kanji and record.kana):
+        yield record.birth_date, record.municipality  # Where kanji alone meets kana alone.
     if record.home and record.home.numbers:
         yield record.home.district_key, record.home.numbers[:3]
 

@@ -35,7 +35,7 @@ _SAME_KANA_OTHER_NAME = Finding(-2, "フリガナは一致するが、漢字が�
 _NEAR_KANA = Finding(0, "フリガナがほぼ一致（濁点・長音・姓の1字の違い）")
 _NEAR_KANA_OTHER_NAME = Finding(-7, "フリガナはほぼ一致するが、漢字が異なる")
 _OTHER_FAMILY_NAME = Finding(-11, "名は一致するが、姓が異なる（旧姓や誤記の可能性）")
-# Outweighs everything else together, because twins share all of it.
+# Nothing else is weighed against it, because twins share all of it.
 _OTHER_NAME = Finding(-40, "氏名が異なる")
 
 _PARTIAL_NAME = Finding(4, "姓または名だけが分かっていて、それが一致")
@@ -73,6 +73,8 @@ class Evidence(NamedTuple):
 
 def weigh(first: Traits, second: Traits) -> Evidence:
     name = _name(first, second)
+    if name is _OTHER_NAME:
+        return Evidence([name], name.weight, rests_on_name=True)
     findings = [name, *_sex_and_age(first, second), *_whereabouts(first, second), *_circumstances(first, second)]
     rests_on_name = name not in (_NO_NAME, _OTHER_SCRIPT, _PARTIAL_NAME)
     return Evidence(findings, sum(finding.weight for finding in findings), rests_on_name)

@@ -1,6 +1,8 @@
 """Work on a whole register. It runs in another process, so each job takes JSON text and gives back little."""
 
+import gc
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
 from itertools import islice
 from typing import NamedTuple, TypeVar
@@ -25,6 +27,17 @@ read_register = TypeAdapter(Register).validate_json
 _read_matches = TypeAdapter(list[StoredMatch]).validate_json
 
 
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """These jobs make millions of objects and no cycles, so the collector would only walk them again and again."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+@_without_cycle_collection()
 def find_matches(records: str, day: date, municipality_names: Sequence[str]) -> str:
     matches = Matcher(orjson.loads(records), day, municipality_names).suggestions()
     return orjson.dumps([tuple(match) for match in matches]).decode()
@@ -52,6 +65,7 @@ def open_matches(links: str, matches: str, page: PageRequest) -> tuple[list[Casu
     return _views(items), cursor
 
 
+@_without_cycle_collection()
 def leads(
     links: str, records: str, day: date, municipality_names: Sequence[str], record: UUID, limit: int
 ) -> list[CasualtyMatch]:
@@ -60,6 +74,7 @@ def leads(
     return _views(islice(_undecided(Register([], _read_links(links), []), matches), limit))
 
 
+@_without_cycle_collection()
 def census(register: str, matches: str) -> Census:
     """The matches may be older than the register, and name records since withdrawn or parted from it."""
     people = read_register(register)
@@ -83,6 +98,7 @@ class PeopleFilter(NamedTuple):
         )
 
 
+@_without_cycle_collection()
 def people(register: str, wanted: PeopleFilter, page: PageRequest) -> tuple[list[Person], str | None]:
     return _page(filter(wanted.admits, read_register(register).people), page)
 
