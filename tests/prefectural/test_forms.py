@@ -1,5 +1,6 @@
 import re
 from io import BytesIO
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -158,3 +159,13 @@ def test_tochigi_leaves_out_the_boxes_for_a_coast_unless_they_hold_something():
     assert {"学校", "公共施設被害市町数"} <= labels({})
     assert not {"港湾", "崖くずれ"} & labels({})
     assert "崖くずれ" in labels({"cliff_collapses": 1})
+
+
+def test_manual_lists_every_form_with_its_exports():
+    page = (Path(__file__).parents[2] / "docs" / "prefectural-forms.md").read_text(encoding="utf-8")
+    exports = dict(re.findall(r"\| `([a-z]+-[a-z0-9-]+)` \| ([^|]+) \|", page))
+    assert exports.keys() == OWN.keys()
+    for form in OWN.values():
+        assert {source for source in ("report", "totals") if source in exports[form.id]} == set(form.sources) - {
+            "blank"
+        }

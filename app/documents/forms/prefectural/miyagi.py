@@ -148,21 +148,7 @@ def _outline(fill: Filler) -> list[Page]:
         rules="none",
     )
     body = stack(
-        group(
-            "災害の概況",
-            row(
-                group("発生場所", fill.box("overview.place"), label_width=20),
-                group("発生日時", parts.occurred_at(fill), label_width=20, width=70),
-            ),
-            fill.prose("overview.summary", height=30),
-            vertical=True,
-        ),
-        group(
-            "被害の状況",
-            parts.casualties_and_homes(fill, _figure(fill, "homes_half")),
-            fill.prose("overview.damage", height=25),
-            vertical=True,
-        ),
+        *parts.outline(fill, _figure(fill, "homes_half")),
         group(
             "応急対策の状況",
             group("災害対策本部等\nの設置状況", *headquarters),

@@ -94,11 +94,30 @@ def summed(part: Part, keys: Iterable[str], *, whole_needs_all: bool = False) ->
     return marked(sum(known) if known else None, least_certain(marks), disputed=disputed)
 
 
-def casualties_and_homes(fill: Filler, half: Box, label_width: float = 16) -> Node:
-    """The small table of a 災害概況即報, as Aichi and Miyagi both keep it."""
+def outline(fill: Filler, half: Box) -> list[Node]:
+    """The top of a 災害概況即報, as Aichi and Miyagi both keep it. They differ only in what counts as 半壊."""
+    return [
+        group(
+            "災害の概況",
+            row(
+                group("発生場所", fill.box("overview.place"), label_width=20),
+                group("発生日時", occurred_at(fill), label_width=20, width=70),
+            ),
+            fill.prose("overview.summary", height=30),
+            vertical=True,
+        ),
+        group(
+            "被害の状況",
+            _casualties_and_homes(fill, half),
+            fill.prose("overview.damage", height=25),
+            vertical=True,
+        ),
+    ]
 
+
+def _casualties_and_homes(fill: Filler, half: Box) -> Node:
     def count(label: str, box: Box) -> Node:
-        return group(label, box, label_width=label_width, height=10)
+        return group(label, box, label_width=16, height=10)
 
     total = summed(fill.data.whole, ("deaths", "missing", "injured_total"), whole_needs_all=True)
     people = stack(
