@@ -3,8 +3,8 @@
 import { credentials, get } from "./lib/api.js";
 import { fill, h } from "./lib/dom.js";
 import { follow } from "./lib/feed.js";
-import { drawn, live, redraw, refresh } from "./lib/live.js";
-import { beginSession, linkTo, openIncident, pathOf, readSituation, session } from "./lib/session.js";
+import { drawn, live, pacedRefresh, redraw } from "./lib/live.js";
+import { beginSession, linkTo, openIncident, pathOf, readAgencies, readSituation, session } from "./lib/session.js";
 import { now } from "./lib/times.js";
 import { heading, pageTitle, topBar } from "./parts/frame.js";
 import { actions, button, notice, toast } from "./parts/widgets.js";
@@ -32,6 +32,8 @@ const TABS = [
   { name: "release", label: "公表", view: releaseView, shown: () => session.isPrefecture && session.publicRelease },
 ];
 const REFUSED = "sokuho.refused";
+// A few consoles stand at the prefecture, but a hundred municipalities may each have one open.
+const PACE = { prefecture: 1_000, others: 10_000 };
 const IDLE_REFRESH = 60_000; // deadlines pass and "5分前" ages with no event to say so
 
 const main = document.getElementById("view");
@@ -126,8 +128,9 @@ async function start() {
   live(readFrame, () => null, document.getElementById("unread"));
   addEventListener("hashchange", route);
   await route();
+  const refresh = pacedRefresh(session.isPrefecture ? PACE.prefecture : PACE.others);
   follow({ onchange: refresh, oncontact: noteContact });
-  setInterval(refresh, IDLE_REFRESH);
+  setInterval(() => readAgencies().then(refresh, refresh), IDLE_REFRESH);
 }
 
 // Reloading clears the screen of data. A half-typed report is kept, and comes back after the next sign-in.

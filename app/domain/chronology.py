@@ -73,9 +73,12 @@ def _figure_in_words(key: str, figures: Figures) -> str:
 
 
 def figures_in_words(area_name: str, figures: Figures) -> str:
-    """八代市：死者 3人、重傷 未確認 ほか12項目. Zeros come last, since a full form is mostly zeros."""
+    """八代市：死者 3人、重傷 未確認 ほか12項目. Zeros and blanks come last: a full form is mostly those."""
     stated = figures.keys()
-    keys = sorted((key for key in CATALOGUE if key in stated), key=lambda key: figures.values.get(key) == 0)
+    keys = sorted(
+        (key for key in CATALOGUE if key in stated),
+        key=lambda key: not (figures.values.get(key) or key in figures.marks),
+    )
     named = "、".join(_figure_in_words(key, figures) for key in keys[:_FIGURES_NAMED]) or "数の記載なし"
     return f"{area_name}：{named}" + (f" ほか{len(keys) - _FIGURES_NAMED}項目" if len(keys) > _FIGURES_NAMED else "")
 

@@ -1,6 +1,7 @@
 """Figures over time. A replay reads every report, so its result is kept until the totals move."""
 
 import asyncio
+import time
 from collections import OrderedDict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -20,12 +21,15 @@ POINTS = 200
 _KEPT = 32
 _SMALL_ENOUGH_FOR_THE_LOOP = 4_000
 """Characters of reports, about thirty: a new incident's chart need not wait for a process to start."""
+_LARGE = 200_000
+_REST_PER_SECOND_OF_WORK = 10
 
 
 @dataclass
 class _Kept:
     version: int = -1
     trends: Trends | None = None
+    resting_until: float = 0
     working: asyncio.Lock = field(default_factory=asyncio.Lock)
 
 
@@ -44,21 +48,36 @@ def _replay_packed(
     return replay(prefecture, incident, unpack(packed, by_id), rulings, question)
 
 
-async def _work_out(hub: Hub, now: Totals, question: Question) -> Trends:
+async def _work_out(hub: Hub, now: Totals, question: Question, kept: _Kept) -> Trends:
+    started = time.monotonic()
     family = [now.incident.id, *(each.id for each in now.joined)]
     behind = figures_behind(question.keys, now.incident)
     async with hub.db.connection() as connection:
         packed = await packed_reports(connection, family, behind, question.municipality)
     by_id, rulings = await agencies.all_agencies(hub), await totals.rulings_of(hub, family)
     if len(packed) <= _SMALL_ENOUGH_FOR_THE_LOOP:
-        return _replay_packed(hub.prefecture, now.incident, packed, by_id, rulings, question)
-    return await hub.offload(_replay_packed, hub.prefecture, now.incident, packed, by_id, rulings, question)
+        found = _replay_packed(hub.prefecture, now.incident, packed, by_id, rulings, question)
+    else:
+        found = await hub.offload(_replay_packed, hub.prefecture, now.incident, packed, by_id, rulings, question)
+    kept.trends, kept.version = found, now.version
+    if len(packed) > _LARGE:
+        kept.resting_until = time.monotonic() + (time.monotonic() - started) * _REST_PER_SECOND_OF_WORK
+    return found
 
 
 async def trends(
-    hub: Hub, incident_id: UUID, keys: Sequence[str], municipality: str | None = None, at_most: int = POINTS
+    hub: Hub,
+    incident_id: UUID,
+    keys: Sequence[str],
+    municipality: str | None = None,
+    at_most: int = POINTS,
+    *,
+    allow_stale: bool = False,
 ) -> Trends:
-    """Each point is what `totals.at(as_of=...)` gives for that time. The result is shared: do not change it."""
+    """Each point is what `totals.at(as_of=...)` gives for that time. The result is shared: do not change it.
+
+    With `allow_stale`, charts that follow a large and busy incident share one replay for ten times as long as it took.
+    """
     now = await totals.current(hub, incident_id)
     question = Question(tuple(dict.fromkeys(keys)), municipality, at_most)
     cache = hub.resource(_cache)
@@ -66,6 +85,6 @@ async def trends(
     if len(cache) > _KEPT:
         cache.popitem(last=False)
     async with kept.working:
-        if kept.trends is None or kept.version < now.version:
-            kept.trends, kept.version = await _work_out(hub, now, question), now.version
-        return kept.trends
+        if kept.trends and (kept.version >= now.version or (allow_stale and time.monotonic() < kept.resting_until)):
+            return kept.trends
+        return await _work_out(hub, now, question, kept)

@@ -20,6 +20,18 @@ function each(act) {
 /** Read every region again. */
 export const refresh = () => each((region) => region.reload());
 
+/** `refresh`, at once after a quiet spell and otherwise no oftener than every `gap` milliseconds. */
+export function pacedRefresh(gap) {
+  let due = null;
+  let last = -Infinity;
+  return () => {
+    due ??= setTimeout(() => {
+      [due, last] = [null, performance.now()];
+      refresh();
+    }, Math.max(last + gap - performance.now(), 0));
+  };
+}
+
 /** Draw every region again from what it last read. */
 export const redraw = () => each((region) => region.draw());
 
@@ -35,7 +47,7 @@ export function live(load, draw, node = h("div.stack")) {
   const region = {
     node,
     draw() {
-      const stale = failure && h("div.notice.warn.unread", { key: "unread" }, loaded ? "最新の内容を読めていません。" : "読み込めません。", failure.message);
+      const stale = failure && h("div.notice.warn", { key: "unread", class: loaded && "outdated" }, loaded ? "最新の内容を読めていません。" : "読み込めません。", failure.message);
       patch(node, stale, loaded ? draw(data) : !failure && h("p.empty", { key: "loading" }, "読み込んでいます…"));
     },
     async reload() {

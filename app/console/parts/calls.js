@@ -12,7 +12,7 @@ import { actions, dialog, downloadButton, notice, toast } from "./widgets.js";
 export async function showCall(incident, bulletinId) {
   const path = `v1/bulletins/${bulletinId}`;
   const guide = await get(`${path}/fallback`);
-  const content = h("div.columns");
+  const content = h("div.columns", { tabindex: -1 });
   const node = dialog({ title: `第${guide.number}報を電話・FAX で伝える`, incident, wide: true }, content);
 
   async function record(body) {
@@ -22,11 +22,11 @@ export async function showCall(incident, bulletinId) {
       toast(`第${guide.number}報の受信を記録しました。`);
     } else {
       // The attempt is stored: failing to read the next number must not look like failing to store it.
-      show(await get(`${path}/fallback`).catch(() => ({ ...guide, attempts: [...guide.attempts, delivery] })));
+      show(await get(`${path}/fallback`).catch(() => ({ ...guide, attempts: [...guide.attempts, delivery] })), delivery);
     }
   }
 
-  function show({ route, script, attempts, number }) {
+  function show({ route, script, attempts, number }, last) {
     const dial = h("div");
     const line = select("/contact_id", [...route.map((step) => [step.contact_id, `${step.label}　${step.address}`]), ["", "ほかの番号"]], { onchange: choose });
     const other = h(
@@ -42,7 +42,7 @@ export async function showCall(incident, bulletinId) {
     choose();
     fill(
       content,
-      h("div.stack", h("h3", "1. この番号にかける"), dial, h("h3", "2. 読み上げる"), h("p.paper.script", script), actions(downloadButton("FAX 用の PDF", `${path}/form.pdf`, fileName(incident, `第${number}報.pdf`)))),
+      h("div.stack", last && nextStep(last), h("h3", "1. この番号にかける"), dial, h("h3", "2. 読み上げる"), h("p.paper.script", script), actions(downloadButton("FAX 用の PDF", `${path}/form.pdf`, fileName(incident, `第${number}報.pdf`)))),
       h(
         "div.stack",
         h("h3", "3. 結果を記録する"),
@@ -57,10 +57,15 @@ export async function showCall(incident, bulletinId) {
         attempts.length > 0 && [h("h3", "これまでの連絡"), h("ul.rows", attempts.map(attemptRow))],
       ),
     );
-    content.setAttribute("tabindex", -1);
-    content.focus();
+    content.focus({ preventScroll: true });
+    node.scrollTo(0, 0);
   }
   show(guide);
+}
+
+function nextStep({ status }) {
+  const text = status === "failed" ? "つながらなかったことを記録しました。次の番号にかけてください。" : "送信を記録しました。電話で受信を確認してください。";
+  return h("p.notice.warn", { role: "status" }, text);
 }
 
 function numberToDial({ label, address, down, failures, note }) {

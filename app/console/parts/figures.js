@@ -14,15 +14,15 @@ export const labelOf = (key) => session.figures.get(key)?.label ?? key;
 
 export const unitOf = (key) => session.figures.get(key)?.unit ?? "";
 
-/** The label where no group heading says what it counts: 「全壊」 alone could be people's homes or anything. */
+/** The label for use outside its group, where 「未分類」 alone would not say that it counts homes. */
 export function fullLabel(key) {
   const { label, group } = session.figures.get(key);
   return group === "住家被害" && !label.startsWith("住家") ? `住家 ${label}` : label;
 }
 
-export function amount({ value, certainty } = NO_FIGURE, unit) {
-  if (value === null) return h("span.unknown", DOUBTS[certainty] ?? "報告なし");
-  return h("span", certainty === "estimated" && h("span.qualifier", "約"), number(value), unit && h("small", unit));
+export function amount({ value, certainty, status } = NO_FIGURE, unit) {
+  if (value === null) return h("span.unknown", DOUBTS[certainty ?? status] ?? "報告なし");
+  return h("span", { class: value === 0 && "zero" }, certainty === "estimated" && h("span.qualifier", "約"), number(value), unit && h("small", unit));
 }
 
 /** An amount with its doubt spelt out, for places that show no status. */

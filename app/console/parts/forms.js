@@ -60,7 +60,7 @@ export const valueAt = (body, pointer) => pointer.split("/").slice(1).reduce((no
 export function form({ label, incident, submit, extra, long = false }, ...children) {
   const outcome = h("div.outcome", { role: "alert", tabindex: -1 });
   const send = h("button.primary", { type: "submit" }, incident?.drill ? `【訓練】${label}` : label);
-  const node = h("form", { onsubmit }, children, outcome, actions(send, extra));
+  const node = h("form", { onsubmit, class: long && "long" }, children, outcome, actions(send, extra));
   node.addEventListener("invalid", ({ target }) => reveal(target), { capture: true });
 
   // In a long form, Enter after a number means "next", and must not send half a report.

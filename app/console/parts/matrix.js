@@ -3,7 +3,7 @@
 import { h } from "../lib/dom.js";
 import { session } from "../lib/session.js";
 import { dayAndTime } from "../lib/times.js";
-import { NO_FIGURE, amount, changeMark, figureStatus, fullLabel, isUnsettled, markedAmount, unitOf } from "./figures.js";
+import { NO_FIGURE, changeMark, figureStatus, fullLabel, isUnsettled, markedAmount, unitOf } from "./figures.js";
 import { areasOf, showCell, showTotal } from "./provenance.js";
 import { actionButton, badge } from "./widgets.js";
 
@@ -29,8 +29,8 @@ function figureCell(key, cell = NO_FIGURE, change, open, isTabStop) {
 
 export function matrix(totals, keys) {
   const silent = new Set(totals.silent);
-  const hasWord = (area) => Object.values(area.figures).some(({ source }) => source) || Object.keys(area.changes).length > 0;
-  const areas = areasOf(totals).filter((area) => hasWord(area) || (area.as_of && !silent.has(area.code)));
+  const hasWord = (area) => Object.values(area.figures).some(({ status }) => status !== "unknown") || Object.keys(area.changes).length > 0;
+  const areas = areasOf(totals).filter((area) => hasWord(area) || (area.code && area.as_of && !silent.has(area.code)));
   const neverHeard = totals.municipalities.filter((area) => silent.has(area.code) && !areas.includes(area));
 
   const head = h(
@@ -59,7 +59,6 @@ export function matrix(totals, keys) {
     h(
       "p.legend",
       h("span", h("span.unknown", "―"), " 報告なし（0 ではありません）"),
-      h("span", amount({ value: null, certainty: "unconfirmed" }), " 確認中"),
       totals.last_bulletin && h("span", h("span.change.changed", "＋1"), ` 消防庁への第${totals.last_bulletin}報からの変化`),
       h("span", "数を選ぶと根拠を表示します（矢印キーで移動）"),
     ),

@@ -31,14 +31,14 @@ function partRow(totals, area, key, name) {
     h("th", { scope: "row" }, name),
     h("td", markedAmount(cell), " ", changeMark(area.changes[key])),
     h("td", session.figures.get(key).ruled && figureStatus(cell.status)),
-    h("td", cell.as_of && dayAndTime(cell.as_of)),
+    h("td.number", cell.as_of && dayAndTime(cell.as_of)),
     h("td", actionButton(sourceName(cell), () => showCell(totals, area, key), { class: "plain" })),
   );
 }
 
 export function showTotal(totals, key) {
   const total = totals.figures[key];
-  const areas = areasOf(totals).filter((area) => area.figures[key]?.source);
+  const areas = areasOf(totals).filter((area) => area.figures[key]?.source && area.figures[key].status !== "unknown");
   areas.sort((a, b) => (b.figures[key].value ?? Infinity) - (a.figures[key].value ?? Infinity) || 0);
   const checks = totals.cross_checks.filter((check) => check.figure === key);
   dialog(
@@ -77,7 +77,7 @@ export async function showCell(totals, area, key) {
     { title: `${area.name}の${fullLabel(key)}`, incident: totals.incident },
     headline(totals, cell, key, area.changes[key]),
     isUnsettled(cell) &&
-      notice("alert", "機関によって数が違います。", session.isPrefecture && actions(linkButton("各機関の数を比べる", linkTo(totals.incident, "reconcile")))),
+      notice("alert", cell.status === "review" ? "確定の後に、これと違う数の報告がありました。" : "機関によって数が違います。", session.isPrefecture && actions(linkButton("各機関の数を比べる", linkTo(totals.incident, "reconcile")))),
     cell.source && h("h3", `根拠：${sourceName(cell)}（${dayAndTime(cell.as_of)}）`),
     await sourceDetails(totals, area, key),
   );

@@ -5,7 +5,7 @@ import { fill, groupBy, h } from "../lib/dom.js";
 import { session } from "../lib/session.js";
 import { fullLabel, number, unitOf } from "./figures.js";
 import { field, input } from "./forms.js";
-import { control, fieldsOf, isSection, propertiesOf } from "./schema.js";
+import { control, isSection, propertiesOf } from "./schema.js";
 import { actions, button, empty, fold, notice } from "./widgets.js";
 
 const PEOPLE = ["deaths", "missing", "injured_serious", "injured_moderate", "injured_minor", "injured_unclassified"];
@@ -14,7 +14,7 @@ const RESCUE = { figures: [...PEOPLE, "awaiting_rescue", "rescued"], sections: [
 
 /** What is asked first for each kind of incident. Everything else is one fold away. */
 const FIRST = {
-  disaster: { figures: [...PEOPLE, "safety_unknown", ...HOMES, "shelters", "evacuees", "water_outages"], sections: ["overview", "facts", "response", "headquarters", "evacuation_orders"] },
+  disaster: { figures: [...PEOPLE, "safety_unknown", ...HOMES, "shelters", "evacuees", "water_outages"], sections: ["facts", "overview", "response", "headquarters", "evacuation_orders"] },
   fire: { figures: [...PEOPLE, "burned_total_loss", "burned_half", "burned_partial", "burned_floor_area"], sections: ["overview", "fire", "facts", "fire_details", "forces"] },
   specified_accident: { figures: [...PEOPLE, "exposed", "contaminated"], sections: ["overview", "accident", "facts", "nuclear_details", "forces"] },
   rescue: RESCUE,
@@ -29,7 +29,7 @@ export function figureBoxes(incident, initial = {}) {
   const isFilled = (figures) => figures.some(({ key }) => key in initial);
   const groupFold = ([group, figures]) => fold(group, { open: isFilled(figures) }, boxes(figures.map(({ key }) => key)));
   return [
-    h("p.note", "増えた分ではなく、これまでの合計を入れます。空欄は前の報告のままです。「未確認」「多数」「約30」とも書けます。前の数を消すときは「取消」。"),
+    h("p.note", "増えた分ではなく、これまでの合計を入れます（避難者や断水は、いまの数）。空欄は前の報告のままです。「未確認」「多数」「約30」とも書けます。前の数を消すときは「取消」。"),
     h("datalist", { id: "figure-words" }, ["未確認", "多数"].map((value) => h("option", { value }))),
     boxes(first),
     fold("ほかの数（世帯数、道路、被害額など）", { open: [...others.values()].some(isFilled) }, h("div.folds", [...others].map(groupFold))),
@@ -58,12 +58,12 @@ export function sectionBoxes(incident, initial) {
     const [properties, facts] = await Promise.all([propertiesOf("ReportIn"), get("v1/criteria/facts", { kind: incident.kind })]);
     const first = FIRST[incident.kind].sections;
     const others = Object.keys(properties).filter((name) => name !== "figures" && isSection(properties[name]) && !first.includes(name));
-    const factNames = [...new Set([...facts.items.map(({ name }) => name), ...Object.keys(initial.facts ?? {})])];
-    const factBoxes = await propertiesOf("Facts");
+    const only = {
+      facts: (box) => box in (initial.facts ?? {}) || facts.items.some(({ name }) => name === box),
+      overview: (box) => box !== "detected_at", // it stands at the head of the form
+    };
     const section = (name) =>
-      lazyFold(properties[name].title, name in waiting || name === "overview", () =>
-        name === "facts" ? fieldsOf(factBoxes, "/facts", initial.facts, factNames) : control(properties[name], `/${name}`, initial[name]),
-      );
+      lazyFold(properties[name].title, name in waiting || name === first[0], () => control(properties[name], `/${name}`, initial[name], only[name]));
     fill(node, first.map(section), fold("ほかの欄（道路、避難所、要請など）", { open: others.some((name) => name in waiting) }, h("div.folds", others.map(section))));
     waiting = {};
   }

@@ -33,16 +33,16 @@ export function isSection(property) {
   return Boolean(resolve(main.items ?? main).properties);
 }
 
-export function fieldsOf(properties, pointer, initial, names = Object.keys(properties)) {
-  return h("div.fields", names.map((name) => control(properties[name], `${pointer}/${name}`, initial?.[name])));
+function fieldsOf(properties, pointer, initial, wanted = () => true) {
+  return h("div.fields", Object.keys(properties).filter(wanted).map((name) => control(properties[name], `${pointer}/${name}`, initial?.[name])));
 }
 
-/** The boxes for one property, whatever its shape. */
-export function control(property, pointer, initial) {
+/** The boxes for one property, whatever its shape. Of a section's boxes, `wanted` may pick some. */
+export function control(property, pointer, initial, wanted) {
   const options = alternatives(property);
   const [main] = options;
   const title = property.title ?? main.title;
-  if (main.properties) return h("fieldset.group", h("legend", title), fieldsOf(main.properties, pointer, initial));
+  if (main.properties) return h("fieldset.group", h("legend", title), fieldsOf(main.properties, pointer, initial, wanted));
   if (main.type === "array") return h("fieldset.group", h("legend", title), many(resolve(main.items), pointer, initial ?? []));
 
   const attributes = { "data-personal": property["x-personal"], required: property.required };

@@ -13,6 +13,8 @@ import { actionButton, actions, badge, button, downloadButton, drillBadge, empty
 const URGENT = 900;
 const PRESSING = 450;
 const SHOWN_OF_A_KIND = 2;
+const LINES_SHOWN = 2;
+const DIALLED = /(\d+(?:-\d+){2,})/;
 
 const call = (label) => (incident, task) => actionButton(label, () => showCall(incident, task.data.bulletin_id), { class: "primary" });
 const go = (label, view) => (incident) => linkButton(label, linkTo(incident, view));
@@ -33,7 +35,8 @@ const KINDS = {
   relief_act: { name: "救助法", act: (incident, task) => actionButton("適用を記録", () => applyReliefAct(incident, task)) },
   school_check: { name: "学校" },
   routed_report: { name: "部局報告" },
-  jma_review: { name: "気象庁" },
+  jma_review: { name: "気象庁", act: (incident, task) => task.data.cancellation && button("取り下げる", () => withdrawTelegrams(incident, task)) },
+  jma_feed: { name: "気象庁" },
 };
 
 export const tabOf = (task) => KINDS[task.kind]?.tab;
@@ -66,6 +69,14 @@ function applyReliefAct(incident, { data, detail }) {
   );
 }
 
+function withdrawTelegrams(incident, task) {
+  formDialog(
+    { title: "取り消された電文の内容を取り下げる", incident, label: "取り下げる", submit: (body) => post(pathOf(incident, "jma-withdrawal"), body) },
+    h("p.typed", task.detail),
+    field("理由", textarea("/reason", { required: true, autofocus: true })),
+  );
+}
+
 function closeTask(incident, task) {
   formDialog(
     { title: "対応済みにする", incident, label: "対応済みにする", submit: (body) => post(`v1/tasks/${task.id}/close`, body) },
@@ -74,16 +85,24 @@ function closeTask(incident, task) {
   );
 }
 
+/** The first lines, with the rest a click away. A number to dial stands out and is never broken across lines. */
+function detailOf({ detail }) {
+  const lines = detail.split("\n");
+  const paragraph = (some) => h("p.note.typed", some.join("\n").split(DIALLED).map((part, index) => (index % 2 ? h("b.number", part) : part)));
+  if (lines.length <= LINES_SHOWN + 1) return paragraph(lines);
+  return [paragraph(lines.slice(0, LINES_SHOWN)), h("details.rest", h("summary", "くわしく"), paragraph(lines.slice(LINES_SHOWN)))];
+}
+
 function taskRow(task, withIncident) {
   const incident = openIncident(task.incident_id) ?? { id: task.incident_id, drill: task.drill, name: "終結した事案" };
   const tone = task.priority >= URGENT ? "alert" : task.priority >= PRESSING ? "warn" : "quiet";
-  const origin = withIncident && task.incident_id && [drillBadge(incident), " ", h("a", { href: linkTo(incident) }, incident.name), "　"];
+  const origin = withIncident && task.incident_id && [drillBadge(incident), " ", h("a", { href: linkTo(incident) }, incident.name)];
   return h(
     "li.task",
     { key: task.id },
     h("span.kind", badge(nameOf(task), tone), h("small", relative(task.opened_at))),
-    h("div.what", h("strong", task.title), h("p.note.typed", origin, task.detail)),
-    actions(task.closable && button("対応済み", () => closeTask(incident, task), { class: "plain" }), task.incident_id && KINDS[task.kind]?.act?.(incident, task)),
+    h("div.what", h("strong", task.title), origin && h("p.note", origin), detailOf(task)),
+    actions(task.closable && button("済みにする", () => closeTask(incident, task), { class: "plain" }), task.incident_id && KINDS[task.kind]?.act?.(incident, task)),
   );
 }
 

@@ -15,7 +15,7 @@ export function reconcileView(incident) {
     () => get(pathOf(incident, "reconciliation")),
     (view) => {
       const unsettled = view.items.filter(isUnsettled);
-      const others = view.items.filter((area) => !isUnsettled(area));
+      const others = view.items.filter((area) => !isUnsettled(area)).sort((a, b) => toll(b) - toll(a));
       const tools = [
         view.register.records > 0 && actionButton("名簿の人数で確定", () => ruleFromRegister(incident, view)),
         others.some(({ status }) => status === "provisional") && button("一致している数をまとめて確定", () => confirmAgreed(incident, view)),
@@ -30,7 +30,7 @@ export function reconcileView(incident) {
         ),
         view.cross_checks.filter(({ exceeds }) => exceeds).map(excess),
         card(
-          { title: unsettled.length ? "そのほかの区域" : "数の食い違いはありません", key: "others", note: "各機関の数は足しません。確定するまでは、主たる報告機関の数を使います。", tools },
+          { title: unsettled.length ? "そのほかの区域" : "数の食い違いはありません", key: "others", note: "各機関の数は足しません。確定までは、主たる報告機関か最新の報告の数を使います。", tools },
           others.length ? othersTable(incident, others) : empty("死者・行方不明者の報告がある区域は、ほかにありません。"),
         ),
       ];
@@ -38,6 +38,8 @@ export function reconcileView(incident) {
     h("div.stack.narrow"),
   );
 }
+
+const toll = ({ figures }) => (figures.deaths?.value ?? 0) + (figures.missing?.value ?? 0);
 
 function excess({ agency_name: agency, figure, value, counted }) {
   return notice("warn", `${agency}の${labelOf(figure)} ${number(value)}人は、市町村の合計（${counted === null ? "報告なし" : `${number(counted)}人`}）を上回っています。どの市町村の分かを確認してください。`);
@@ -64,7 +66,7 @@ function claimsTable(incident, area) {
       h("th", { scope: "row" }, labelOf(key)),
       agencies.map(claimCell),
       hasRegister && h("td", area.register[key] ? h("span.claim", area.register[key].people) : h("span.unknown", "記録なし")),
-      h("td", figure.status && [h("span.claim", amount(figure)), " ", figureStatus(figure.status)], figure.ruling && h("p.note.typed", `${dayAndTime(figure.ruling.made_at)} 確定：${figure.ruling.reason}`)),
+      h("td", figure.status && [h("span.claim", amount(figure)), " ", figure.value !== null && figureStatus(figure.status)], figure.ruling && h("p.note.typed", `${dayAndTime(figure.ruling.made_at)} 確定：${figure.ruling.reason}`)),
     );
   };
   const columns = agencies.map(({ agency_name: name, lead }) => [name, lead && [" ", badge("主")]]);

@@ -47,7 +47,7 @@ export function reportView(incident, query) {
 }
 
 function asInitial({ sections, figures, reason, ...report }) {
-  return { ...report, ...sections, figures: Object.fromEntries(Object.entries(figures).map(([key, stated]) => [key, asTyped(stated)])) };
+  return { ...report, ...sections, detected_at: report.detected_at ?? sections.overview?.detected_at, figures: Object.fromEntries(Object.entries(figures).map(([key, stated]) => [key, asTyped(stated)])) };
 }
 
 function reportForm(incident, initial, { original, draftKey, isFresh, sent }) {

@@ -37,7 +37,7 @@ export function situationView(incident) {
   function showTrend(key) {
     state.trend = key;
     const points = ({ points }) => points.map((point) => ({ at: Date.parse(point.as_of), value: point.figures[key].value }));
-    fill(plot, live(() => get(pathOf(incident, "timeseries"), { figure: key, points: 100 }), (trends) => chart(points(trends), session.figures.get(key))));
+    fill(plot, live(() => get(pathOf(incident, "timeseries"), { figure: key, points: 100, allow_stale: true }), (trends) => chart(points(trends), session.figures.get(key))));
   }
   showTrend(state.trend);
 
@@ -58,12 +58,12 @@ function tiles(totals) {
   const order = [...session.figures.keys()];
   const tile = (key) => {
     const total = totals.figures[key];
-    const partial = total.value !== null && total.lacking.length > 0 && `${total.lacking.length}市町村は数の報告なし`;
+    const partial = total.value !== null && total.lacking.length > 0 && `${total.lacking.length}市町村が未報告`;
     return button(
       [
-        h("span.name", fullLabel(key), !["reported", "unknown"].includes(total.status) && figureStatus(total.status)),
+        h("span.name", fullLabel(key)),
         h("span.amount", amount(total, unitOf(key)), " ", changeMark(totals.changes[key])),
-        h("small", partial),
+        h("span.standing", total.value !== null && total.status !== "reported" && figureStatus(total.status), h("small", partial)),
       ],
       () => showTotal(totals, key),
       { class: "tile", key },
