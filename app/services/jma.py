@@ -153,7 +153,8 @@ async def _flag_cancellation(hub: Hub, incident: Incident, cancellation: Telegra
         "消防庁へ報告済みなら、訂正か取消の報告も必要です。"
     )
     title = f"気象庁が「{cancellation.title}」を取り消しました"
-    await tasks.ensure(hub, incident, REVIEW_TASK, Need(f"cancelled {cancellation.id}", title, detail, priority=900))
+    need = Need(f"cancelled {cancellation.id}", title, detail, {"cancellation": str(cancellation.id)}, priority=900)
+    await tasks.ensure(hub, incident, REVIEW_TASK, need)
 
 
 async def _flag(hub: Hub, incident: Incident, warnings: Sequence[Notice]) -> None:

@@ -169,7 +169,7 @@ async def test_one_call_withdraws_what_was_cancelled_and_leaves_the_rest(site, c
         desk = await desk_for(site, data)
     await desk.report("宇土市", figures={"injured_minor": 1})
     assert len(await desk.items()) == 3
-    assert len(await desk.tasks(kinds=["jma_review"])) == 1
+    assert [list(task["data"]) for task in await desk.tasks(kinds=["jma_review"])] == [["cancellation"]]
     await desk.post("jma-withdrawal", reason="気象庁の取消を確認")
     assert [item["agency"] for item in (await desk.items()).values()] == [UTO]
     assert await desk.tasks(kinds=["jma_review"]) == []
