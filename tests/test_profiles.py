@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from app.domain.problems import Invalid
@@ -67,6 +69,12 @@ def test_a_sixth_prefecture_writes_a_file(tmp_path, encoding, newline):
     }
 
 
+def test_the_example_in_the_manual_loads(tmp_path):
+    page = (Path(__file__).parents[1] / "docs" / "profiles.md").read_text(encoding="utf-8")
+    profile = load(tmp_path, page.split("```toml")[1].split("```")[0])
+    assert (len(profile.deadlines), len(profile.criteria), profile.silent_after_hours) == (4, 1, 12)
+
+
 def test_a_file_can_extend_a_shipped_profile(tmp_path):
     profile = load(tmp_path, 'extends = "miyagi"\nsilent_after_hours = 6', prefecture=find_prefecture("宮城県"))
     assert (profile.name, profile.silent_after_hours, len(profile.deadlines)) == ("miyagi", 6, 4)
@@ -103,7 +111,9 @@ def test_a_bad_file_is_refused_naming_the_entry(tmp_path, old, new, said):
     assert said in refusal.value.detail
 
 
-def test_a_file_that_is_missing_or_not_utf8_is_refused(tmp_path):
+def test_a_file_that_is_missing_empty_or_not_utf8_is_refused(tmp_path):
+    with pytest.raises(Invalid, match="空です"):
+        load(tmp_path, "")
     with pytest.raises(Invalid, match="UTF-8"):
         load(tmp_path, OWN, "cp932")
     with pytest.raises(Invalid, match="national, tochigi, miyagi"):

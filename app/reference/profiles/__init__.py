@@ -15,7 +15,7 @@ from pydantic import ValidationError
 
 from app.domain.criteria.rulebook import Rulebook
 from app.domain.places import Prefecture, validating_for
-from app.domain.problems import FieldError, Invalid, explain
+from app.domain.problems import Invalid, explain
 from app.domain.profiles import Profile, TsunamiArea
 from app.reference.criteria import national_rules
 from app.reference.tsunami_areas import find_tsunami_area, tsunami_areas_of
@@ -58,6 +58,8 @@ def _shipped(name: str, prefecture: Prefecture) -> Table:
 
 def _own_file(path: str, prefecture: Prefecture) -> Table:
     table = _read(Path(path))
+    if not table:
+        raise _refusal(path, ("ファイル", f"空です。全国共通の設定を使うなら {NATIONAL} を指定してください"))
     base = table.pop("extends", NATIONAL)
     if base not in _NAMES:
         raise _refusal(path, ("extends", f"次のいずれかを指定してください: {', '.join(_NAMES)}"))
@@ -116,5 +118,4 @@ def _entry(table: Table, location: Sequence[str | int]) -> str:
 
 def _refusal(source: str, *faults: tuple[str, str]) -> Invalid:
     lines = "".join(f"\n  {entry}: {detail}" for entry, detail in faults)
-    errors = [FieldError(entry, detail) for entry, detail in faults]
-    return Invalid("bad_profile", f"都道府県別の設定 {source} に誤りがあります{lines}", errors)
+    return Invalid("bad_profile", f"都道府県別の設定 {source} に誤りがあります{lines}")
