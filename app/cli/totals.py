@@ -14,7 +14,7 @@ from app.cli.remote import print_json, print_table, progress, say, short_time
 
 commands = typer.Typer()
 
-_HEADLINE = ("deaths", "missing", "injured_total", "homes_destroyed", "homes_total", "evacuees", "water_outages")
+HEADLINE = ("deaths", "missing", "injured_total", "homes_destroyed", "homes_total", "evacuees", "water_outages")
 
 
 class FileFormat(StrEnum):
@@ -71,10 +71,10 @@ def totals(
         return
     say(f"{_name(answer['incident'])}  " + (f"{short_time(answer['as_of'])}現在" if answer["as_of"] else "報告なし"))
     if by_municipality:
-        _print_areas(answer, figure or list(_HEADLINE))
+        print_areas(answer, figure or list(HEADLINE))
     else:
         stated = [
-            key for key, total in answer["figures"].items() if total["status"] != "unknown" or key in _HEADLINE[:2]
+            key for key, total in answer["figures"].items() if total["status"] != "unknown" or key in HEADLINE[:2]
         ]
         _print_prefecture(answer, figure or [key for key in stated if key in CATALOGUE])
     if silent := [each["name"] for each in answer["municipalities"] if each["code"] in answer["silent"]]:
@@ -104,7 +104,7 @@ def _print_prefecture(answer: dict[str, Any], keys: list[str]) -> None:
     print_table(("区分", "項目", "合計", "単位", "状態", "数のない市町村", "前報の数"), rows, right=(2, 5, 6))
 
 
-def _print_areas(answer: dict[str, Any], keys: list[str]) -> None:
+def print_areas(answer: dict[str, Any], keys: list[str]) -> None:
     from app.domain.figures import CATALOGUE
 
     areas: list[dict[str, Any]] = [*answer["municipalities"], *answer["unassigned"], answer | {"name": "合計"}]
