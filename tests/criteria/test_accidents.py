@@ -55,16 +55,17 @@ def value(totals, key):
     return totals["figures"][key]["value"]
 
 
-@pytest.mark.parametrize(
-    ("section", "model"), [("fire", Fire), ("accident", Accident), ("rescue", Rescue), ("forces", Force)]
-)
-async def test_any_box_may_be_unconfirmed(site, hq, section, model):
-    boxes = dict.fromkeys(model.model_fields.keys() - {"ref", "removed", "kind"}, "未確認")
-    incident = await hq.open_incident(kind="fire", municipality=UKI)
-    receipt = await hq.report(incident, **{section: [boxes] if section == "forces" else boxes})
-    stored = (await hq.read(f"/v1/incidents/{incident}/reports/{receipt['id']}"))["sections"][section]
-    stored = stored[0] if section == "forces" else stored
-    assert {stored[name] for name in boxes} == {"未確認", "unconfirmed"}
+SECTIONS = [("fire", Fire), ("accident", Accident), ("rescue", Rescue), ("forces", Force)]
+
+
+async def test_any_box_may_be_unconfirmed(site, hq):
+    for section, model in SECTIONS:
+        boxes = dict.fromkeys(model.model_fields.keys() - {"ref", "removed", "kind"}, "未確認")
+        incident = await hq.open_incident(kind="fire", municipality=UKI)
+        receipt = await hq.report(incident, **{section: [boxes] if section == "forces" else boxes})
+        stored = (await hq.read(f"/v1/incidents/{incident}/reports/{receipt['id']}"))["sections"][section]
+        stored = stored[0] if section == "forces" else stored
+        assert {stored[name] for name in boxes} == {"未確認", "unconfirmed"}
 
 
 async def test_bad_boxes_are_all_named_and_nothing_is_stored(site, hq):
@@ -86,23 +87,23 @@ async def test_bad_boxes_are_all_named_and_nothing_is_stored(site, hq):
     assert (await hq.read(f"/v1/incidents/{incident}/reports"))["items"] == []
 
 
-@pytest.mark.parametrize(
-    ("report", "occasions"),
-    [
-        ({"figures": {"deaths": 2, "burned_floor_area": 2999, "fire_loss": 99_999, "burned_half": 10}}, []),
-        ({"figures": {"deaths": "未確認"}, "fire": {"type": "vehicle"}}, []),
-        ({"figures": {"deaths": 3}}, ["ア"]),
-        ({"figures": {"burned_floor_area": 3000}}, ["イ"]),
-        ({"figures": {"burned_half": 11}}, ["イ"]),
-        ({"figures": {"deaths": 3, "fire_loss": 100_000}}, ["ア", "イ"]),
-        ({"fire": {"type": "forest"}}, ["ウ"]),
-        ({"fire": {"type": "aircraft"}, "figures": {"fire_loss": 100_000}}, ["エ"]),
-        ({"facts": {"train": True}}, ["エ"]),
-    ],
-)
-async def test_large_fires_are_asked_for_their_extra_items(site, hq, report, occasions):
-    receipt = await hq.report(await hq.open_incident(kind="fire", municipality=UKI), **report)
-    assert [detail.partition("第4-1(5)")[2][0] for detail in warnings(receipt)] == occasions
+LARGE_FIRES = [
+    ({"figures": {"deaths": 2, "burned_floor_area": 2999, "fire_loss": 99_999, "burned_half": 10}}, []),
+    ({"figures": {"deaths": "未確認"}, "fire": {"type": "vehicle"}}, []),
+    ({"figures": {"deaths": 3}}, ["ア"]),
+    ({"figures": {"burned_floor_area": 3000}}, ["イ"]),
+    ({"figures": {"burned_half": 11}}, ["イ"]),
+    ({"figures": {"deaths": 3, "fire_loss": 100_000}}, ["ア", "イ"]),
+    ({"fire": {"type": "forest"}}, ["ウ"]),
+    ({"fire": {"type": "aircraft"}, "figures": {"fire_loss": 100_000}}, ["エ"]),
+    ({"facts": {"train": True}}, ["エ"]),
+]
+
+
+async def test_large_fires_are_asked_for_their_extra_items(site, hq):
+    for report, occasions in LARGE_FIRES:
+        receipt = await hq.report(await hq.open_incident(kind="fire", municipality=UKI), **report)
+        assert [detail.partition("第4-1(5)")[2][0] for detail in warnings(receipt)] == occasions
 
 
 async def test_extra_items_may_come_over_several_reports(site, hq):

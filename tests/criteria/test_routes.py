@@ -3,8 +3,6 @@
 import re
 from uuid import UUID
 
-import pytest
-
 from app.domain.criteria.evidence import READ_BESIDE_THE_RULES
 from app.domain.figures import CATALOGUE
 from app.domain.sections.facts import Facts
@@ -73,22 +71,22 @@ async def test_evaluation_names_every_bad_field(site):
     assert pointers(refusal) == {"/facts/trian", "/facts/tanker", "/facts/fire_floor", "/figures/deaths"}
 
 
-@pytest.mark.parametrize(
-    ("sections", "rule"),
-    [
-        ({"headquarters": [{"established_at": "2026-07-28T17:00"}]}, "disaster-headquarters"),
-        ({"headquarters": [{"kind": "警戒本部"}]}, None),
-        ({"headquarters": [{"removed": True}]}, None),
-        ({"sdf_requests": [{"requested_at": "2026-07-28T17:00"}]}, "disaster-sdf"),
-        ({"relief_act": [{"municipality": "八代市", "clause": 4}]}, "disaster-relief-act"),
-        ({"figures": {"calls_119_fire": 20, "calls_119_ambulance": 31}}, "call-flood"),
-        ({"figures": {"calls_119": 50, "calls_119_fire": 20, "calls_119_ambulance": 30}}, None),
-        ({"figures": {"calls_119": "未確認"}}, None),
-    ],
-)
-async def test_a_forms_own_boxes_imply_the_fact(site, sections, rule):
-    answer = await evaluate(site, kind="disaster", hazard="other", **sections)
-    assert ids(answer["matched"] + answer["possible"]) == ({rule} if rule else set())
+IMPLIED = [
+    ({"headquarters": [{"established_at": "2026-07-28T17:00"}]}, "disaster-headquarters"),
+    ({"headquarters": [{"kind": "警戒本部"}]}, None),
+    ({"headquarters": [{"removed": True}]}, None),
+    ({"sdf_requests": [{"requested_at": "2026-07-28T17:00"}]}, "disaster-sdf"),
+    ({"relief_act": [{"municipality": "八代市", "clause": 4}]}, "disaster-relief-act"),
+    ({"figures": {"calls_119_fire": 20, "calls_119_ambulance": 31}}, "call-flood"),
+    ({"figures": {"calls_119": 50, "calls_119_fire": 20, "calls_119_ambulance": 30}}, None),
+    ({"figures": {"calls_119": "未確認"}}, None),
+]
+
+
+async def test_a_forms_own_boxes_imply_the_fact(site):
+    for sections, rule in IMPLIED:
+        answer = await evaluate(site, kind="disaster", hazard="other", **sections)
+        assert ids(answer["matched"] + answer["possible"]) == ({rule} if rule else set())
 
 
 async def test_receipt_judges_the_standing_series_not_the_last_report_alone(site):
