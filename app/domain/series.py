@@ -12,6 +12,7 @@ from app.domain.figures import CURRENT, DERIVED, Figure, Number
 from app.domain.readings import Certainty, Figures, Reading
 from app.domain.reports import Sections, Stage
 from app.domain.sections.base import Boxes
+from app.domain.sections.counts import number_in
 
 
 class Statement(NamedTuple):
@@ -36,9 +37,9 @@ class Statement(NamedTuple):
         values = self.figures.values
         figures = {key: value for key in CURRENT if (value := values.get(key)) is not None}
         return figures | {
-            path: value
+            path: number
             for path, value in self.boxes.items()
-            if type(value) is int and path.rpartition(".")[2].startswith("current_")
+            if path.rpartition(".")[2].startswith("current_") and (number := number_in(value)) is not None
         }
 
     @property

@@ -169,3 +169,18 @@ def test_manual_lists_every_form_with_its_exports():
         assert {source for source in ("report", "totals") if source in exports[form.id]} == set(form.sources) - {
             "blank"
         }
+
+
+@pytest.mark.parametrize(
+    ("counts", "printed"),
+    [
+        (("約1,200", 30), "約1,230世帯"),
+        (("多数", 30), "30世帯（多数）"),
+        (("約100", "確認中"), "約100世帯（確認中）"),
+        (("多数",), "多数"),
+    ],
+)
+def test_annex_keeps_the_marks_of_the_districts_that_it_sums(counts, printed):
+    orders = [{"district": f"第{n}区", "level": "避難指示", "households": count} for n, count in enumerate(counts)]
+    data = FormData.of_totals(totals("23", series("23", "豊田市", {"evacuation_orders": orders})), Heading())
+    assert re.search(f"対象世帯数[： ]{printed}[、\n]", form_text(data, "4-1-annex"))

@@ -7,7 +7,7 @@ from app.domain.reports import SECTION_NAMES
 from app.domain.sections.base import CheckContext
 from app.domain.sections.tallies import TALLIES
 from app.domain.site_records import SiteList
-from tests.support import forms
+from tests.support import forms, sheets
 from tests.support.prefectural import BUILDINGS, DAMAGE, EVERYTHING, ROAD, at, incident
 
 
@@ -139,3 +139,31 @@ def test_helicopter_request_is_read_as_it_is_written_on_the_form():
     typed = {"ref": "1", "missions": "救助、搬送", "temperature": "－３.５℃"}
     (request,) = forms.parsed({"helicopter_requests": [typed]}).helicopter_requests
     assert (request.missions, request.temperature) == (["rescue", "transport"], -3.5)
+
+
+def test_rough_count_in_a_shelter_sets_its_peak():
+    reports = ({"shelter_sites": [{"name": "体育館", "current_people": people}]} for people in ("約300", 20))
+    assert standing(*reports).peaks == {"shelter_sites[体育館].current_people": 300}
+
+
+def test_order_for_the_whole_town_is_not_added_to_its_districts():
+    orders = [{"level": "避難指示", "people": 300}, {"district": "川端", "level": "避難指示", "people": 300}]
+    assert warnings({"evacuation_orders": orders, "figures": {"evacuation_people": 300}}) == set()
+
+
+def test_row_may_be_numbered_with_a_number():
+    house = standing(
+        {"damaged_buildings": [{"ref": 1, "grade": "全壊"}]}, {"damaged_buildings": [{"ref": "1", "people": 2}]}
+    )
+    assert [(row.grade.label, row.people) for row in house.sections.damaged_buildings] == [("全壊", 2)]
+
+
+def test_lists_are_imported_with_their_ticks_and_rough_counts():
+    def rows(table, name):
+        (report,) = sheets.read(table.encode(), home="432024", as_of=at("18:00"), list=name).reports
+        return getattr(report.value, name)
+
+    (closure,) = rows("学校名,休校,授業時間短縮\n架空高校,○,×\n", "school_closures")
+    assert (closure.closed, closure.shortened) == (True, False)
+    outages = rows("種類,地域,世帯数\n断水,上郷,約250\n断水,下郷,30\n停電,川端,多数\n", "outages")
+    assert [row.households for row in outages] == ["約250", 30, "多数"]

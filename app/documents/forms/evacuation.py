@@ -7,6 +7,8 @@ from app.documents.forms.filler import BEING_CHECKED, Filler, brief
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Amount, Block, Box, Column, Label, Node, Page, Table, Text, Value, note, row, stack
 from app.documents.layout.elements import written
+from app.domain.readings import Certainty
+from app.domain.sections.counts import number_in
 from app.domain.sections.disaster import EvacuationLevel, EvacuationOrder
 
 TITLE = "第4号様式（その1）別紙"
@@ -32,8 +34,11 @@ def _counted(orders: Sequence[EvacuationOrder]) -> Sequence[EvacuationOrder]:
 
 def _sum(counts: Sequence[object]) -> Amount:
     """The form asks for 確認中 in place of a blank."""
-    known = [count for count in counts if isinstance(count, int)]
-    return Amount(sum(known) if known else None, mark="" if len(known) == len(counts) else BEING_CHECKED)
+    numbers = [(number, count) for count in counts if (number := number_in(count)) is not None]
+    rough = any(isinstance(count, str) for _, count in numbers)
+    many = Certainty.MANY.label
+    mark = many if many in counts else "" if len(numbers) == len(counts) else BEING_CHECKED
+    return Amount(sum(number for number, _ in numbers) if numbers else None, "約" if rough else "", mark)
 
 
 def _level_boxes(orders: Sequence[EvacuationOrder]) -> list[Box]:

@@ -70,8 +70,8 @@ def _plain_number(*, decimal: bool) -> BeforeValidator:
     return BeforeValidator(parse)
 
 
-_YES_NO = dict.fromkeys(("有", "あり", "有り", "はい", "可", "要"), True) | dict.fromkeys(
-    ("無", "なし", "無し", "いいえ", "不可", "否"), False
+_YES_NO = dict.fromkeys(("有", "あり", "有り", "はい", "可", "要", "○", "〇", "◯"), True) | dict.fromkeys(
+    ("無", "なし", "無し", "いいえ", "不可", "否", "×", "✕"), False
 )
 
 Count = Annotated[int, Field(ge=0), _plain_number(decimal=False)]
@@ -103,13 +103,19 @@ class Section(Model):
         )
 
 
+def _number_as_text(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
 class Record(Section):
     """One row of a list, which keeps its identity from report to report."""
 
     identity: ClassVar[tuple[str, ...]] = ()
     """The boxes that name the row when the reporter gives no `ref`. Never personal ones."""
 
-    ref: Name | None = box("整理番号", "同じ行を次の報告で更新するための番号。個人名は使わないでください")
+    ref: Annotated[Name, BeforeValidator(_number_as_text)] | None = box(
+        "整理番号", "同じ行を次の報告で更新するための番号。個人名は使わないでください"
+    )
     removed: bool | None = box("削除", "誤って載せた行を消すとき true")
 
     @model_validator(mode="after")

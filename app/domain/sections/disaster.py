@@ -10,7 +10,8 @@ from pydantic import BeforeValidator, model_validator
 from app.domain.models import Choice, Notice
 from app.domain.people import Category, Sex
 from app.domain.places import MunicipalityCode
-from app.domain.sections.base import Box, CheckContext, Count, Record, Records, Section, SectionSet, box
+from app.domain.sections.base import Box, CheckContext, Record, Records, Section, SectionSet, box
+from app.domain.sections.counts import RoughCount
 from app.domain.text import Line, Name, Text, fold
 from app.domain.times import Day, Moment
 
@@ -87,10 +88,10 @@ class EvacuationOrder(Record):
     level_as_typed: Line | None = box("入力された種別", "旧称で入力されたとき、その表記が残ります")
     issued_at: Box[Moment] = box("発令日時")
     lifted_at: Box[Moment] = box("解除日時")
-    households: Box[Count] = box("対象世帯数")
-    people: Box[Count] = box("対象人数")
-    evacuated_households: Box[Count] = box("実避難世帯数")
-    evacuated_people: Box[Count] = box("実避難人数")
+    households: RoughCount = box("対象世帯数")
+    people: RoughCount = box("対象人数")
+    evacuated_households: RoughCount = box("実避難世帯数")
+    evacuated_people: RoughCount = box("実避難人数")
     shelter: Line | None = box("避難場所")
 
     @model_validator(mode="before")

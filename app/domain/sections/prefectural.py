@@ -27,7 +27,7 @@ from app.domain.sections.sites import (
     RiverSite,
     RoadSite,
 )
-from app.domain.sections.tallies import Row, disagreements
+from app.domain.sections.tallies import TALLIES, Row, disagreements
 from app.domain.sections.town_hall import OfficeCheck
 
 SCHOOL_DAMAGE_SECTIONS = ("school_casualties", "school_facilities", "school_supplies", "stranded_pupils")
@@ -70,9 +70,10 @@ class PrefecturalSections(SectionSet):
 
     def notices(self, context: CheckContext) -> Iterator[Notice]:
         yield from super().notices(context)
-        lists = unflatten({path: value for path, value in context.boxes.items() if "[" in path})
-        if not lists:
+        checked = {path: value for path, value in context.boxes.items() if path.startswith(_CHECKED_LISTS)}
+        if not checked:
             return
+        lists = unflatten(checked)
         given = {name: rows for name in lists if (rows := getattr(self, name))}
         figures = getattr(self, "figures", None)
         yield from disagreements(lists, context.figures, given.keys() | (figures.keys() if figures else ()))
@@ -85,6 +86,7 @@ class PrefecturalSections(SectionSet):
 
 
 _OWN_SECTIONS = frozenset(PrefecturalSections.model_fields)
+_CHECKED_LISTS = tuple(f"{name}[" for name in _OWN_SECTIONS.union(tally.section for tally in TALLIES))
 
 
 def _reversed_periods(given: Mapping[str, Sequence[Record]]) -> Iterator[Notice]:

@@ -39,13 +39,18 @@ def _having(**wanted: str | Collection[str | None]) -> Callable[[Row], bool]:
     return lambda row: all(row.get(name) in values for name, values in allowed.items())
 
 
-def is_damaged_road(row: Row) -> bool:
+def _is_district_order(row: Row) -> bool:
+    """An order with no district is the municipality's own sum of them."""
+    return bool(row.get("district")) and row.get("level") in ("emergency", "order", "elderly")
+
+
+def _is_damaged_road(row: Row) -> bool:
     """A road closed as a precaution is not damage until a kind of damage is given."""
     return row.get("closure_cause") != "precaution" or row.get("kind") not in (None, UNCONFIRMED)
 
 
 def _is_road(row: Row) -> bool:
-    return is_damaged_road(row) and row.get("kind") != "bridge"
+    return _is_damaged_road(row) and row.get("kind") != "bridge"
 
 
 def _home_tallies() -> Iterator[Tally]:
@@ -57,7 +62,6 @@ def _home_tallies() -> Iterator[Tally]:
 
 
 _HALF_OR_WORSE = ("destroyed", "major_half", "half")
-_ORDERED = _having(level=("emergency", "order", "elderly"))
 _FACILITY_FIGURES = {
     "ports": ("port", "fishing_port"),
     "erosion_control": "erosion_control",
@@ -87,8 +91,8 @@ TALLIES = (
     Tally("shelters", "shelter_sites", until="closed_at"),
     Tally("evacuees", "shelter_sites", amount="current_people", until="closed_at"),
     Tally("evacuee_households", "shelter_sites", amount="current_households", until="closed_at"),
-    Tally("evacuation_households", "evacuation_orders", _ORDERED, "households", "lifted_at"),
-    Tally("evacuation_people", "evacuation_orders", _ORDERED, "people", "lifted_at"),
+    Tally("evacuation_households", "evacuation_orders", _is_district_order, "households", "lifted_at"),
+    Tally("evacuation_people", "evacuation_orders", _is_district_order, "people", "lifted_at"),
     Tally("firefighters_deployed", "deployments", _having(corps="firefighters"), "people"),
     Tally("volunteers_deployed", "deployments", _having(corps="volunteers"), "people"),
     Tally("officials_deployed", "deployments", _having(corps="officials"), "people"),
