@@ -7,6 +7,7 @@ from app.domain.incidents import Form
 from app.domain.places import MunicipalityCode
 from app.domain.times import Moment
 from app.routers.base import AnyCall, IncidentId, new_router
+from app.routers.base.downloads import described, download
 from app.services import exports
 
 router = new_router("表の出力")
@@ -15,13 +16,7 @@ SheetFormat = Literal["csv", "xlsx"]
 
 
 def _file_in(*formats: Format) -> dict[str, Any]:
-    content = {MEDIA_TYPES[each]: {"schema": {"type": "string", "format": "binary"}} for each in formats}
-    return {"response_class": Response, "responses": {200: {"description": "ファイル", "content": content}}}
-
-
-def _download(export: exports.Export) -> Response:
-    headers = {"Content-Disposition": f'attachment; filename="{export.name}"', "Cache-Control": "private, no-cache"}
-    return Response(export.content, media_type=export.media_type, headers=headers)
+    return {"response_class": Response, "responses": described(*(MEDIA_TYPES[each] for each in formats))}
 
 
 @router.get(
@@ -37,7 +32,7 @@ async def export_municipalities(
     known_at: Annotated[Moment | None, Query(description="この時刻にハブが把握していた内容の一覧")] = None,
 ) -> Response:
     """市計・町村計・総合計・該当市町村数つき。xlsx と PDF は、直近の消防庁報告から変わった欄に色を付けます。"""
-    return _download(await exports.municipalities(call.hub, incident_id, extension, as_of, known_at))
+    return download(*await exports.municipalities(call.hub, incident_id, extension, as_of, known_at))
 
 
 @router.get(
@@ -49,7 +44,7 @@ async def export_time_series(
     extension: SheetFormat,
     municipality: Annotated[MunicipalityCode | None, Query(description="省略すると都道府県の合計")] = None,
 ) -> Response:
-    return _download(await exports.over_time(call.hub, incident_id, extension, municipality))
+    return download(*await exports.over_time(call.hub, incident_id, extension, municipality))
 
 
 @router.get("/templates/{name}.{extension}", summary="取込用のひな形", **_file_in("csv", "xlsx"))
@@ -67,4 +62,4 @@ async def get_template(
     form: Annotated[Form | None, Query(description="市町村別一覧の列を、この様式の項目にします")] = None,
 ) -> Response:
     """市町村別一覧には、トークンの機関が管轄する市町村が並びます。"""
-    return _download(await exports.template(call.hub, call.actor, name, extension, form))
+    return download(*await exports.template(call.hub, call.actor, name, extension, form))

@@ -28,14 +28,14 @@ _POINTS_AT_MOST = 2_000
 
 
 class Export(NamedTuple):
-    name: str
-    media_type: str
     content: bytes
+    media_type: str
+    name: str
 
 
 async def _written(hub: Hub, listing: Listing, stem: str, file_format: Format) -> Export:
     content = await hub.offload(WRITERS[file_format], listing)
-    return Export(f"{'drill-' if listing.drill else ''}{stem}.{file_format}", MEDIA_TYPES[file_format], content)
+    return Export(content, MEDIA_TYPES[file_format], f"{'drill-' if listing.drill else ''}{stem}.{file_format}")
 
 
 async def municipalities(

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
 from contextlib import asynccontextmanager, contextmanager, suppress
 from datetime import datetime
+from itertools import islice
 from typing import Any
 from uuid import UUID
 
@@ -143,7 +144,8 @@ class _Import:
             await self._retire_rows(earlier)
         records = await self._file_people() if self.contents.records else None
         is_new = bool(self._new_report_ids or (records and records.created + records.updated))
-        changes = self._changes(before, _standings(await totals.current(self.hub, self.incident.id)))
+        after = _standings(await totals.current(self.hub, self.incident.id))
+        changes = list(islice(self._changes(before, after), _CHANGES_AT_MOST + 1))
         direct = [
             (report, receipt)
             for report, receipt in self.receipts
@@ -248,15 +250,14 @@ class _Import:
             self.warnings += _at_cells(entry, each.warnings)
         return RecordCounts(**Counter[str](each.outcome for each in filed))
 
-    def _changes(self, before: Standings, after: Standings) -> list[ImportChange]:
+    def _changes(self, before: Standings, after: Standings) -> Iterator[ImportChange]:
         authors = {report.agency for report, receipt in self.receipts if not receipt.repeated}
-        changes = []
         for (agency, area), standing in after.items():
             earlier = before.get((agency, area), Standing())
             if agency in authors and standing.figures != earlier.figures:
                 old, new = with_derived(earlier.figures), with_derived(standing.figures)
                 stated = standing.figures.keys()
-                changes += [
+                yield from (
                     ImportChange(
                         area=area_name(area, self.hub.prefecture),
                         key=key,
@@ -266,8 +267,7 @@ class _Import:
                     )
                     for key, figure in CATALOGUE.items()
                     if key in stated and old.get(key) != new.get(key)
-                ]
-        return changes
+                )
 
     async def _record(self, records: RecordCounts | None) -> UUID:
         row = ImportRow(
@@ -308,7 +308,7 @@ def _within_limits(warnings: list[Notice], changes: int) -> list[Notice]:
         more = Notice(code="more_warnings", detail=f"ほかに{len(kept) - _WARNINGS_AT_MOST}件の注意があります")
         kept = [*kept[:_WARNINGS_AT_MOST], more]
     if changes > _CHANGES_AT_MOST:
-        kept.append(Notice(code="more_changes", detail=f"変更点{changes:,}件のうち{_CHANGES_AT_MOST:,}件を示します"))
+        kept.append(Notice(code="more_changes", detail=f"変更点が多いため、初めの{_CHANGES_AT_MOST:,}件を示します"))
     return kept
 
 

@@ -41,6 +41,7 @@ def test_encoding_separator_and_line_ends_do_not_matter(encoding, delimiter, lin
 @pytest.mark.parametrize(
     "text",
     [
+        "コード,死者,断水\n432024.0,3.0,12200.0\n432130.0,0.0,\n",
         "sep=;\n市町村;死者;断水\n八代市;3;12,200\n宇城市;0;\n",
         '市町村 , 死者 , 断水\n八代市 , 3 , "12,200" \n宇城市 , 0 , \n',
         '\n\n,,,\n,市町村,死者,,断水,\n\n,八代市,3,,"12,200",\n,宇城市,0\n,,,\n\x1a',

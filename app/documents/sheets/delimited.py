@@ -70,7 +70,7 @@ def read_delimited(data: bytes) -> Grid:
             widths.append(len(fields))
             while fields and not fields[-1].strip():
                 fields.pop()
-            rows.append([_unguarded(each) for each in fields])
+            rows.append([_as_meant(each) for each in fields])
             widest = max(widest, len(fields))
             # Excel leaves rows of bare separators below a table, which cost next to nothing.
             budget.check(len(rows) * widest if fields else len(rows) // 3)
@@ -102,10 +102,12 @@ def _rows_of_one_width(text: str, separator: str) -> int:
     return max(widths.values(), default=0) + widths.total()
 
 
-def _unguarded(field: str) -> str:
-    """Undo what keeps Excel from taking a text for a formula or a code for a number."""
+def _as_meant(field: str) -> str:
+    """Undo what other programs do to a value on its way into a CSV."""
     if formula := _TEXT_FORMULA.fullmatch(field):
         return formula[1]
+    if field.endswith(".0") and field[:-2].isdecimal():  # as pandas writes a code or an age in a column with gaps
+        return field[:-2]
     return field[1:] if _GUARDED.match(field) else field
 
 
