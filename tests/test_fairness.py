@@ -1,5 +1,6 @@
 import asyncio
 
+from app.routers.base import bodies
 from app.routers.base.fairness import AT_ONCE, BURST_SECONDS, WAITING_AT_MOST
 from tests.support.hubs import ok
 
@@ -29,3 +30,13 @@ async def test_stalled_requests_of_one_token_wait_in_its_own_queue(site):
     await site.admin.open_incident()
     release.set()
     await asyncio.gather(*runaway)
+
+
+async def test_body_that_stops_coming_gives_up_its_turn(site, monkeypatch):
+    monkeypatch.setattr(bodies, "LONGEST_PAUSE", 0.05)
+
+    async def dead_line():
+        yield b"{"
+        await asyncio.Event().wait()
+
+    assert ok(await site.operator.post("/v1/incidents", content=dead_line()), 408)["code"] == "body_timed_out"

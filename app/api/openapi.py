@@ -35,6 +35,7 @@ _PROBLEMS = {
     "401": "トークンがないか、無効です",
     "403": "この役割や機関には許されていません",
     "404": "対象がありません",
+    "408": "本文の送信が途中で止まりました",
     "409": "現在の状態と矛盾します",
     "413": "本文が大きすぎます",
     "422": "入力に誤りがあります",
@@ -105,7 +106,7 @@ def _complete(operation: dict[str, Any], method: str, roles: frozenset[Role] | N
     responses = operation["responses"]
     for answer in responses.values():
         answer["description"] = answer["description"].replace("Successful Response", "成功")
-    statuses = set(_PROBLEMS) - ({"400", "409", "413"} if method == "get" else set())
+    statuses = set(_PROBLEMS) - ({"400", "408", "409", "413"} if method == "get" else set())
     if roles is None:
         statuses -= {"401", "403", "429"}
     else:

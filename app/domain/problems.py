@@ -42,6 +42,11 @@ class NotFound(Problem):
     title = "見つかりません"
 
 
+class TimedOut(Problem):
+    status = 408
+    title = "送信が途中で止まりました"
+
+
 class Conflict(Problem):
     status = 409
     title = "現在の状態と矛盾します"

@@ -3,6 +3,7 @@
 The job is a row stored with the change. It is deleted in the same transaction as the work, so a crash loses neither.
 """
 
+import math
 import time
 from uuid import UUID
 
@@ -17,8 +18,10 @@ from app.store.database import is_outage
 log = structlog.get_logger()
 
 # Under a flood of reports, reviews take about a sixteenth of the time and see many changes at once.
+# Rest that was not needed is saved up, so an incident that is not flooded is reviewed without delay.
 _REST_PER_SECOND_OF_WORK = 15
 _LONGEST_REST = 5.0
+_SAVED_REST_AT_MOST = 15.0
 
 
 def _resting_until(_: Hub) -> dict[UUID, float]:
@@ -71,14 +74,15 @@ async def catch_up(hub: Hub) -> bool:
 async def review_changed_incidents(hub: Hub) -> None:
     resting = hub.resource(_resting_until)
     for incident_id in await _waiting(hub):
-        if resting.get(incident_id, 0) > time.monotonic():
+        now, started = time.monotonic(), time.thread_time()
+        rested_since = max(resting.get(incident_id, -math.inf), now - _SAVED_REST_AT_MOST)
+        if rested_since > now:
             continue
-        resting[incident_id] = time.monotonic() + _LONGEST_REST  # stands if the review fails
-        started = time.process_time()
+        resting[incident_id] = now + _LONGEST_REST  # stands if the review fails
         try:
             if await _review(hub, incident_id, wait=False):
-                rest = min((time.process_time() - started) * _REST_PER_SECOND_OF_WORK, _LONGEST_REST)
-                resting[incident_id] = time.monotonic() + rest
+                rest = (time.thread_time() - started) * _REST_PER_SECOND_OF_WORK
+                resting[incident_id] = min(rested_since + rest, time.monotonic() + _LONGEST_REST)
         except Exception as error:
             if is_outage(error):
                 raise

@@ -1,5 +1,6 @@
 """Reading a request's body within limits, and JSON as Windows tools write it."""
 
+import asyncio
 import json
 import math
 from decimal import Decimal
@@ -7,10 +8,11 @@ from typing import Any
 
 from starlette.requests import Request
 
-from app.domain.problems import FieldError, Problem, TooLarge, printable
+from app.domain.problems import FieldError, Problem, TimedOut, TooLarge, printable
 
 DEFAULT_LIMIT = 2 * 1024 * 1024
 DEEPEST = 32
+LONGEST_PAUSE = 60.0
 
 
 async def read_body(request: Request, limit: int) -> bytes:
@@ -21,11 +23,17 @@ async def read_body(request: Request, limit: int) -> bytes:
     if declared.isdecimal() and int(declared[:20]) > limit:
         raise too_large()
     chunks, size = [], 0
-    async for chunk in request.stream():
-        size += len(chunk)
-        if size > limit:
-            raise too_large()
-        chunks.append(chunk)
+    try:
+        async with asyncio.timeout(LONGEST_PAUSE) as patience:  # a dead line must not keep its token's turn
+            async for chunk in request.stream():
+                size += len(chunk)
+                if size > limit:
+                    raise too_large()
+                if chunk and str(size) != declared:
+                    patience.reschedule(asyncio.get_running_loop().time() + LONGEST_PAUSE)
+                chunks.append(chunk)
+    except TimeoutError:
+        raise TimedOut("body_timed_out", "本文が途中までしか届きませんでした。もう一度送ってください") from None
     return b"".join(chunks)
 
 
