@@ -81,7 +81,7 @@ def remarks(edition: Edition, note: str | None, now: Picture, told: Picture | No
     elif told and told.joined_into:
         lines.append(f"本件は「{told.joined_into.name}」から分離しました。以後は別の事案として報告します。")
     lines += [
-        f"「{each.name}」（第{each.last_bulletin}報まで報告済み）を本件に統合しました。その数は本報に含まれますので、合算しないでください。"
+        f"別の事案として報告していた「{each.name}」を本件に統合しました。その数は本報に含まれますので、合算しないでください。"
         for each in newly_joined(now, told)
     ]
     if not now.joined_into:

@@ -260,7 +260,7 @@ async def test_the_fdma_hears_of_a_join_and_of_a_parting_under_both_names(relay,
     told = {each.subject.split()[-1]: each.text for each in mail.received[2:]}
     assert len(mail.received) == 4
     assert "「本震」と同一の事案のため統合しました" in told["宇城の地震"]
-    assert "「宇城の地震」（第1報まで報告済み）を本件に統合しました" in told["本震"]
+    assert "別の事案として報告していた「宇城の地震」を本件に統合しました" in told["本震"]
     assert figure(told["本震"], "死者") == "3"
     assert (await issue(relay, other, 409))["code"] == "incident_joined"
 
