@@ -75,6 +75,9 @@ async def listing(
             await reports.visible_row(hub, actor, incident_id, report_id)
             query = query.where(AttachmentRow.report_id == report_id)
         rows, cursor = await paginate(session, query, AttachmentRow.seq, page)
+        if rows:  # a file's name may be a person's
+            incident, detail = await incidents.get(hub, incident_id), {"attachments": [row.id for row in rows]}
+            await journal.record(hub, actor, "attachment.names_read", incident=incident, detail=detail)
     return Page(items=[Attachment.model_validate(row) for row in rows], next=cursor)
 
 

@@ -77,6 +77,8 @@ async def test_every_replica_serves_a_file_as_a_download_to_its_agency_and_the_p
     assert (await neighbour.post(url, content=JPEG)).status_code == (await neighbour.delete(path)).status_code == 404
     assert (await neighbour.read(f"/v1/incidents/{incident}/attachments"))["items"] == []
     assert len((await relay.admin.read("/v1/audit", action="attachment.read"))["items"]) == 2
+    assert (await city.read(f"/v1/incidents/{incident}/attachments"))["items"] == [stored]
+    assert len((await relay.admin.read("/v1/audit", action="attachment.names_read"))["items"]) == 1
 
     ok(await city.delete(path), 204)
     assert ok(await city.get(path), 404)["code"] == "attachment_erased"
