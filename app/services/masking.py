@@ -9,11 +9,18 @@ from pydantic import BaseModel
 from pydantic_core import to_json
 
 from app.domain.casualties.masking import Masker, beginnings_in, maskable
+from app.domain.figures import CATALOGUE
 from app.services.hub import Hub
 from app.store import names
 
 T = TypeVar("T")
 _FOLDED_WHILE_WAITING = 300  # names from reports' personal boxes; about 10 ms
+
+
+def _never_names(hub: Hub) -> set[str]:
+    """A list whose columns have slipped must not take 八代市 or 行方不明者 out of a bulletin."""
+    places = [hub.prefecture.name, *(each.name for each in hub.prefecture.municipalities.values())]
+    return maskable([*places, *(figure.label for figure in CATALOGUE.values())])
 
 
 async def spellings_known(
@@ -24,7 +31,8 @@ async def spellings_known(
         registered = await names.registered(connection, incident_ids, beginnings)
         reported = await names.reported(connection, incident_ids)
     few = len(reported) <= _FOLDED_WHILE_WAITING
-    return {*registered, *(maskable(reported) if few else await hub.offload_urgent(maskable, reported))}
+    spellings = {*registered, *(maskable(reported) if few else await hub.offload_urgent(maskable, reported))}
+    return spellings - hub.resource(_never_names)
 
 
 async def mask_names(hub: Hub, incident_id: UUID, value: T) -> T:

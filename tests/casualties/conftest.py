@@ -4,5 +4,5 @@ from tests.support.casualties import Scene
 
 
 @pytest.fixture
-async def scene(site):
-    return await Scene.at(site)
+async def scene(start_site):
+    return await Scene.at(await start_site(relay_approval=True))  # no bulletins, so no forms to render

@@ -1,4 +1,4 @@
-from app.services import incidents, totals
+from app.services import totals
 from app.services.masking import mask_names
 from tests.support.casualties import ICHIRO, stored_text
 from tests.support.hubs import QUAKE, YATSUSHIRO, ok
@@ -7,8 +7,7 @@ ERASE = {"incident_name": QUAKE["name"]}
 
 
 async def close(scene):
-    async with scene.site.hub.db.transaction():
-        await incidents.touch(scene.site.hub, scene.incident, closed_at=scene.site.hub.now())
+    await scene.send("close", None, reason="対応を終了")
 
 
 async def test_only_an_admin_erases_and_only_a_closed_incident_named_in_full(scene):
@@ -84,3 +83,10 @@ async def test_names_known_under_a_disaster_are_masked_in_the_fire_it_caused(sce
     text = {"summary": ["高田一郎方から出火"], "area": 1.5}
     assert await mask_names(scene.site.hub, fire, text) == {"summary": ["●●方から出火"], "area": 1.5}
     assert await mask_names(scene.site.hub, unrelated, text) is text
+
+
+async def test_a_wrong_word_in_a_name_field_masks_none_of_the_hubs_own(scene):
+    for name in ("八代市", "missing", "casualties", "心肺停止"):
+        await scene.file(scene.police, name=name)
+    document = {"name": "八代市", "missing": 3, "label": "心肺停止", "casualties[1].category": "missing"}
+    assert await mask_names(scene.site.hub, scene.incident, document) is document

@@ -1,6 +1,6 @@
 from uuid import uuid4
 
-from app.services import totals
+from app.services import matching, totals
 from tests.support.casualties import ICHIRO
 from tests.support.hubs import KUMAMOTO, UKI, YATSUSHIRO, ok, pointers
 
@@ -190,3 +190,31 @@ async def test_joined_incidents_share_one_register_until_they_are_parted(scene):
         [person] = (await operator.read(f"/v1/incidents/{incident}/people"))["items"]
         assert len(person["records"]) == 1
     assert await open_tasks(scene) == []
+
+
+async def test_the_breakdown_by_sex_and_age_fills_the_forms_box(scene):
+    scene.incident = await scene.site.operator.open_incident(
+        kind="fire", municipality=YATSUSHIRO, occurred_at="2026-07-28T02:00"
+    )
+    await scene.fire.report(scene.incident, figures={"deaths": 2})
+    for person in (ICHIRO, {"sex": "女", "age": "70代"}):
+        await scene.fire.send_json(scene.url("casualties"), {"category": "dead"} | person)
+    await scene.send("rulings/from-register")
+    form = (await scene.site.operator.get(scene.url("forms/1.txt"))).text
+    [box] = [line for line in form.splitlines() if "76歳" in line]
+    assert all(word in box for word in ("男性", "女性", "70代"))
+
+
+async def test_a_large_register_is_counted_at_once_and_matched_by_the_worker(scene, monkeypatch):
+    monkeypatch.setattr(matching, "_MATCHED_WHILE_WAITING", 1)
+
+    async def summary():
+        register = (await scene.read("reconciliation"))["register"]
+        return register["people"], register["open_matches"], register["matches_current"]
+
+    record, _ = [await scene.file(client, **ICHIRO) for client in (scene.police, scene.city)]
+    assert await summary() == (2, 0, False)
+    await scene.site.settle()
+    assert await summary() == (2, 1, True)
+    ok(await scene.police.patch(scene.url(f"casualties/{record}"), json={"withdrawn": True}))
+    assert await summary() == (1, 0, False)

@@ -1,4 +1,5 @@
 from datetime import date
+from decimal import Decimal
 
 import pytest
 from hypothesis import given, settings
@@ -23,7 +24,7 @@ def read(**typed):
         ("sex", "女", "female"),
         ("sex", "不明", None),
         ("age", "７６才", 76),
-        ("age", 76.0, 76),
+        ("age", Decimal("76.0"), 76),
         ("age", "70歳代", "70代"),
         ("age", "70代後半", "70代後半"),
         ("age", "60～70代", "60〜79歳"),

@@ -7,9 +7,9 @@ from typing import Any
 
 from app.domain.casualties.traits import Traits
 
-WHOLE_BLOCK = 24
+WHOLE_BLOCK = 14
 """Records under one key are all compared up to this many. Beyond it, only neighbours in each of `_ORDERS` are."""
-_NEIGHBOURS = 5
+_NEIGHBOURS = 3
 CROWD = 40
 """A description that fits more records than this singles nobody out."""
 

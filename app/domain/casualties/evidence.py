@@ -35,8 +35,9 @@ _SAME_KANA_OTHER_NAME = Finding(-2, "フリガナは一致するが、漢字が�
 _NEAR_KANA = Finding(0, "フリガナがほぼ一致（濁点・長音・姓の1字の違い）")
 _NEAR_KANA_OTHER_NAME = Finding(-7, "フリガナはほぼ一致するが、漢字が異なる")
 _OTHER_FAMILY_NAME = Finding(-11, "名は一致するが、姓が異なる（旧姓や誤記の可能性）")
-# Nothing else is weighed against it, because twins share all of it.
+# Nothing else is weighed against these two, because a family shares all of it.
 _OTHER_NAME = Finding(-40, "氏名が異なる")
+_OTHER_GENERATION = Finding(-40, "生年月日が大きく異なる")
 
 _PARTIAL_NAME = Finding(4, "姓または名だけが分かっていて、それが一致")
 _NO_NAME = Finding(0, "氏名が分からない記録との照合")
@@ -75,7 +76,9 @@ def weigh(first: Traits, second: Traits) -> Evidence:
     name = _name(first, second)
     if name is _OTHER_NAME:
         return Evidence([name], name.weight, rests_on_name=True)
-    findings = [name, *_sex_and_age(first, second), *_whereabouts(first, second), *_circumstances(first, second)]
+    findings = [name, *_sex_and_age(first, second)]
+    if findings[-1] is not _OTHER_GENERATION:
+        findings += (*_whereabouts(first, second), *_circumstances(first, second))
     rests_on_name = name not in (_NO_NAME, _OTHER_SCRIPT, _PARTIAL_NAME)
     return Evidence(findings, sum(finding.weight for finding in findings), rests_on_name)
 
@@ -152,7 +155,7 @@ def _birth_dates(first: date, second: date) -> Finding:
     if swapped or year_slip or _is_digit_slip(first.isoformat(), second.isoformat()):
         # A slip that moves someone by a generation is usually noticed, so it needs more behind it.
         return Finding(2.5 if years <= 10 else -8, "生年月日が1か所だけ異なる（誤記の可能性）")
-    return Finding(-13 if years <= 10 else -24, "生年月日が異なる")
+    return Finding(-13, "生年月日が異なる") if years <= 10 else _OTHER_GENERATION
 
 
 def _is_digit_slip(first: str, second: str) -> bool:

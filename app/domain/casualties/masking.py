@@ -12,7 +12,9 @@ MASK = "●●"
 _SKIPPED = dict.fromkeys(map(ord, "・,"))
 _CHARACTER = re.compile(".[ﾞﾟ\u3099\u309a\u0300-\u036f]*", re.DOTALL)
 _JSON_STRING = re.compile(r'("[^"\\]*(?:\\.[^"\\]*)*")')
-_ROW_PATH = re.compile(r"\w+\[.*\]\.\w+")
+_ROW_PATH = re.compile(r"(\w+\[)(.*)(\]\.\w+)")
+# Keys, codes, ids and times are the hub's own words, and stay whatever was typed into a name's field.
+_OWN_WORD = re.compile(r"[a-z0-9_.:+/T-]*|unassigned:.*")
 
 
 def searchable(text: str) -> str:
@@ -75,10 +77,16 @@ class Masker:
             parts[position] = self._literal(parts[position], is_ref)
         return "".join(parts)
 
+    def _mask_typed(self, text: str, *, numbered: bool) -> str:
+        return text if _OWN_WORD.fullmatch(text) else self.mask(text, numbered=numbered)
+
     def _mask_literal(self, literal: str, is_ref: bool) -> str:
         text = json.loads(literal)
         # Rows of a list that were named after people must not become one row.
-        masked = self.mask(text, numbered=is_ref or _ROW_PATH.fullmatch(text) is not None)
+        if path := _ROW_PATH.fullmatch(text):
+            masked = path[1] + self._mask_typed(path[2], numbered=True) + path[3]
+        else:
+            masked = self._mask_typed(text, numbered=is_ref)
         return literal if masked == text else json.dumps(masked, ensure_ascii=False)
 
 

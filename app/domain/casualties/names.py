@@ -35,7 +35,7 @@ _KANA = re.compile(r"[ァ-ヺー]+")
 _SEPARATORS = re.compile(r"[\s・,、.=]+")
 _ASIDES = re.compile(r"\(.*?\)|(?<=..)(さん|様)$|\s(氏|殿)$")
 _NO_NAME = re.compile(
-    r"不明|不詳|未確認|確認中|調査中|非公表|匿名|フメイ|ふめい|^(男性|女性|遺体|unknown)", re.IGNORECASE
+    r"不明|不詳|未確認|確認中|調査中|非公表|匿名|フメイ|ふめい|男性|女性|遺体|^unknown", re.IGNORECASE
 )
 
 

@@ -15,6 +15,7 @@ from app.domain.casualties.names import Likeness, compare_names, read_name
 from app.domain.models import Model, Notice, View
 from app.domain.people import Category, Sex
 from app.domain.places import MunicipalityCode, PastMoment
+from app.domain.readings import parse_number
 from app.domain.sections.base import YesNo
 from app.domain.text import Line, Name, Reason, clean_line, fold
 from app.domain.times import Day, Moment
@@ -32,11 +33,7 @@ def _none_if_unknown(value: Any) -> Any:
 
 
 def _age(value: Any) -> int | str:
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if isinstance(value, bool) or not isinstance(value, int | str):
-        raise ValueError("年齢は整数か文字列で指定してください")
-    return read_age(value).as_reported()
+    return read_age(value if isinstance(value, str) else int(parse_number(value, maximum=OLDEST))).as_reported()
 
 
 def _day_in_digits(value: Any) -> Any:
