@@ -63,7 +63,7 @@ class DeterminationIn(Model):
     )
 
     category: Annotated[Category | None, Field(title="被害区分")] = None
-    municipality: MunicipalityCode | None = None
+    municipality: Annotated[MunicipalityCode | None, Field(title="計上する市町村")] = None
     unassigned: Annotated[Name | None, Field(title="市町村に割り振れない行", examples=["関連調査中"])] = None
     reason: Annotated[Reason, Field(title="理由")]
 

@@ -157,12 +157,19 @@ class Filed(View):
     warnings: list[Notice]
 
 
+def _title_as_on_input(name: str, _: object) -> str:
+    field = CasualtyChange.model_fields.get(name)
+    return (field and field.title) or name
+
+
 class Casualty(View):
     """人的被害の記録の1つの版。"""
 
+    model_config = ConfigDict(field_title_generator=_title_as_on_input)
+
     id: UUID
     incident_id: UUID
-    agency: str
+    agency: Annotated[str, Field(title="記録した機関")]
     reference: Annotated[str | None, Field(title="整理番号")]
     version: Annotated[int, Field(title="版")]
     category: Category
@@ -187,7 +194,7 @@ class Casualty(View):
     withdrawn: bool = False
     reason: Annotated[str | None, Field(title="変更の理由")] = None
     as_of: Moment
-    recorded_at: Moment
+    recorded_at: Annotated[Moment, Field(title="受信日時")]
     recorded_by: Annotated[str, Field(title="入力した機関")]
     erased: Annotated[bool, Field(title="個人情報を消去済み")]
 
