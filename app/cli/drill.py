@@ -1,0 +1,93 @@
+"""`sokuho drill`: a hub to try, apart from any real one."""
+
+import os
+import secrets
+import signal
+import socket
+import threading
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from app.cli.local import fail, load_settings
+from app.cli.remote import say
+from app.cli.serve import DRILL_MARK, run_hub
+from app.cli.totals import HEADLINE, print_areas
+
+if TYPE_CHECKING:
+    from app.services.hub import Hub
+
+commands = typer.Typer()
+_USUAL_PORT = 8000
+
+
+def _claim_folder(folder: Path) -> None:
+    if not (folder / DRILL_MARK).exists() and folder.exists() and any(folder.iterdir()):
+        fail(f"{folder} holds something other than a drill: name a new folder with --data-dir")
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    (folder / DRILL_MARK).touch()
+
+
+def _usual_or_any_port() -> int:
+    try:
+        socket.create_server(("127.0.0.1", _USUAL_PORT)).close()
+    except OSError:
+        return 0
+    return _USUAL_PORT
+
+
+def _stop_when_orphaned(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os.kill(os.getpid(), signal.SIGTERM)
+
+
+@commands.command(rich_help_panel="Run a hub")
+def drill(
+    data_dir: Annotated[Path, typer.Option(help="A folder for drills alone.")] = Path(".drill"),
+    port: Annotated[int | None, typer.Option(help="Default: 8000, or any if that is taken.")] = None,
+    end_with_parent: Annotated[bool, typer.Option(hidden=True, help="Stop if `make` is killed.")] = False,
+) -> None:
+    """Start a Kumamoto hub, play an invented drill through its API, and keep serving. No SOKUHO_* setting is read."""
+    from app.cli.drill_script import play
+
+    for name in [name for name in os.environ if name.upper().startswith("SOKUHO_")]:
+        del os.environ[name]  # they may name a real database or mail server
+    if end_with_parent:
+        threading.Thread(target=_stop_when_orphaned, args=[os.getppid()], daemon=True).start()
+    _claim_folder(data_dir)
+    token = "sokuho_" + secrets.token_urlsafe(24)
+
+    async def play_and_tell(hub: "Hub", url: str) -> None:
+        played = await play(url, token, hub.now())
+        say(f"\n【訓練】{played.totals['incident']['name']}")
+        reported = [each for each in played.totals["municipalities"] if each["as_of"]]
+        print_areas(played.totals | {"municipalities": reported}, list(HEADLINE))
+        say(
+            "\nOn deaths in 八代市, the city said 3, its fire HQ 4 and the police 5. The prefecture ruled 4."
+            "\n氷川町 is still in dispute (1 against the police's 2): settle it in the console."
+            f"\nThe relay issued {played.last_bulletin['number']} bulletins by itself. The last is:"
+            f"\n  {played.last_bulletin['subject']}\n"
+        )
+        lines = {
+            "Console": f"{url}/#token={token}",
+            "API pages": f"{url}/docs",
+            "Totals": f"{url}/v1/incidents/{played.totals['incident']['id']}/totals",
+            "Token": token,
+            "Mail": f"{hub.settings.mailbox.resolve()} (.eml files; nothing is sent)",
+        }
+        for name, value in lines.items():
+            typer.echo(f"{name + ':':<11}{value}")
+        typer.echo(f"\nThe drill hub is at {url} until you press Ctrl-C.")
+
+    settings = load_settings(
+        prefecture="熊本県",
+        data_dir=data_dir,
+        port=_usual_or_any_port() if port is None else port,
+        admin_token=token,
+        drill_email=["drill@example.jp"],
+        log_level="warning",
+    )
+    run_hub(settings, play_and_tell)
