@@ -60,7 +60,13 @@ function reportForm(incident, initial, { original, draftKey, isFresh, sent }) {
   async function submit() {
     await sections.ready(); // or a draft or a correction would go without the sections that it had
     const { figures, ...rest } = bodyOf(node);
-    sent(await post(pathOf(incident, "reports"), { ...rest, figures: fromTyped(figures) }));
+    try {
+      sent(await post(pathOf(incident, "reports"), { ...rest, figures: fromTyped(figures) }));
+    } catch (problem) {
+      if (problem.code !== "report_conflict") throw problem;
+      // The hub's own words name fields of the API.
+      throw new Error("この報告は、別の内容で受付済みです。続報なら番号を進めてください。訂正なら「経過」で最新の版を開き、「訂正する」を押してください。");
+    }
   }
   async function noChange() {
     const { agency, as_of, stage, channel, reporter, number, municipality, phone, receiver, ...stated } = bodyOf(node);
