@@ -6,7 +6,7 @@ from playwright.async_api import expect
 from pypdf import PdfReader
 
 from tests.support.console import cell, dialog, press, tab, task, tile
-from tests.support.hubs import UKI, YATSUSHIRO, eventually
+from tests.support.hubs import UKI, YATSUSHIRO, eventually, ok
 from tests.support.mail_server import LoopbackMailServer
 from tests.support.relay import DRILL, FDMA, NIGHT, bulletins
 
@@ -125,7 +125,8 @@ async def test_suggested_matches_are_accepted_or_rejected_and_the_register_becom
     for client, surname in ((city, "髙田"), (police, "高田")):
         for reference, name, born in (("1", f"{surname} 一郎", "1950-04-01"), ("2", "架空 花子", "1980-09-09")):
             person = {"reference": reference, "name": name, "birth_date": born}
-            await client.send_json(f"{path}/casualties", person | {"municipality": UKI, "category": "dead"})
+            place = YATSUSHIRO if name == "高田 一郎" else UKI
+            await client.send_json(f"{path}/casualties", person | {"municipality": place, "category": "dead"})
     page = await open_console(await site.serve(), site.operator)
     await tab(page, "名簿の照合")
     candidates = page.get_by_role("button", name="比べて判断")
@@ -139,6 +140,11 @@ async def test_suggested_matches_are_accepted_or_rejected_and_the_register_becom
         await press(page, "判断を記録する")
         await expect(candidates).to_have_count(left)
     await expect(page.locator(".glance")).to_contain_text("重複を除いた人数3人")
+    await press(page, "確認する")
+    await dialog(page).get_by_role("combobox", name="市町村").select_option(label="宇城市")
+    await dialog(page).get_by_label("理由").fill("八代市は搬送先")
+    await press(page, "記録する")
+    await expect(page.locator("main")).not_to_contain_text("食い違う人")
 
     await tab(page, "突合・確定")
     await press(page, "名簿の人数で確定")
@@ -159,6 +165,7 @@ async def test_requests_silence_and_the_end_of_an_incident_are_dealt_with_on_the
     incident = await site.operator.open_incident()
     path, police = f"/v1/incidents/{incident}", await site.new_agency("police", "police")
     await police.report(incident, municipality=UKI, facts={"seismic_intensity": "6-"}, support_requests=[{"ref": "1"}])
+    await site.operator.report(incident, agency=YATSUSHIRO, figures={"homes_destroyed_households": 500})
     await site.settle()
     site.clock.advance(hours=1)
     await site.settle()
@@ -168,6 +175,10 @@ async def test_requests_silence_and_the_end_of_an_incident_are_dealt_with_on_the
     await dialog(page).get_by_role("combobox").select_option(label="完了")
     await press(page, "記録する")
     await expect(task(page, "要請事項")).to_have_count(0)
+
+    await task(page, "救助法").get_by_role("button", name="適用を記録").click()
+    await press(page, "記録する")
+    await expect(task(page, "救助法")).to_have_count(0)
 
     await task(page, "宇城市からの報告がありません").get_by_role("link", name="報告を入力").click()
     await expect(page.get_by_label("報告した機関")).to_have_value(UKI)
@@ -179,6 +190,10 @@ async def test_requests_silence_and_the_end_of_an_incident_are_dealt_with_on_the
     await dialog(page).get_by_label("報告の期限").fill("2026-07-30T06:00")
     await press(page, "照会する")
     await expect(page.locator("tbody tr")).to_have_count(45)
+    await page.locator("tr", has_text="五木村").get_by_role("button", name="不要にする").click()
+    await dialog(page).get_by_label("理由").fill("揺れがなかった")
+    await press(page, "記録する")
+    await expect(page.locator("tr", has_text="五木村")).to_contain_text("報告不要")
 
     await tab(page, "経過")
     await expect(page.locator("main")).to_contain_text("一斉照会を実施")
@@ -187,3 +202,19 @@ async def test_requests_silence_and_the_end_of_an_incident_are_dealt_with_on_the
     await press(page, "記録する")
     await expect(page.locator("#heading")).to_contain_text("終結")
     assert (await site.viewer.read(path))["closed_at"]
+
+
+async def test_cancelled_telegram_is_put_before_a_person_who_withdraws_it(shared_data, start_site, open_console):
+    site = await start_site(prefecture="04", relay_approval=True)
+    site.clock.set("2008-06-14T09:30")
+    for name in ("32-35_06_03", "32-35_06_06"):
+        (telegram,) = (shared_data / "jma").glob(f"{name}*")
+        ok(await site.operator.post("/v1/jma", content=telegram.read_bytes()))
+    page = await open_console(await site.serve(), site.operator)
+    await expect(page.locator("main")).to_contain_text("直接即報の対象：")
+    await task(page, "取り消しました").get_by_role("button", name="取り下げる").click()
+    await dialog(page).get_by_label("理由").fill("気象庁が取り消した")
+    await press(page, "取り下げる")
+    await expect(page.locator("main")).to_contain_text("該当する基準はありません")
+    await tab(page, "経過")
+    await expect(page.locator("main")).to_contain_text(re.compile("報告を取り下げ.*気象庁の電文を受信"))

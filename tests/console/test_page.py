@@ -1,10 +1,19 @@
 """What holds for the page as a whole."""
 
 import re
+from pathlib import Path
 
 from playwright.async_api import expect
 
+import app
 from app.api.server import listen, serving
+from app.domain.bulletins import BulletinKind, BulletinState
+from app.domain.deliveries import DeliveryStatus
+from app.domain.incidents import Hazard, IncidentKind
+from app.domain.obligations import ObligationStatus
+from app.domain.reports import Channel, Sections, Stage
+from app.domain.rulings import Status
+from app.domain.sections.base import section_class
 from app.services import tokens
 from tests.support.console import cell, dialog, tab, tile
 from tests.support.hubs import UKI, UTO, YATSUSHIRO, ok
@@ -23,6 +32,25 @@ async def test_console_needs_no_token_and_is_served_under_a_strict_policy(site):
         again = await site.client().get(f"/{address}", headers={"If-None-Match": file.headers["etag"]})
         assert again.status_code == 304
     ok(await site.client().get("/console/%2e%2e/settings.py"), 404)
+
+
+async def test_console_has_a_word_for_every_value_of_the_lists_that_it_spells_itself(site):
+    source = (await site.client().get("/console/lib/labels.js")).text
+    words = {
+        name: set(re.findall(r"(\w+):", body)) for name, body in re.findall(r"const (\w+) = {(.*?)}", source, re.S)
+    }
+    for name, choices in {
+        "KINDS": IncidentKind,
+        "HAZARDS": Hazard,
+        "STAGES": Stage,
+        "CHANNELS": Channel,
+        "FIGURE_STATUS": Status,
+        "BULLETIN_KINDS": BulletinKind,
+        "BULLETIN_STATE": BulletinState,
+        "DELIVERY_STATUS": DeliveryStatus,
+        "OBLIGATION_STATUS": ObligationStatus,
+    }.items():
+        assert words[name] == set(choices), name
 
 
 async def test_table_tells_zero_from_unknown_keeps_focus_and_shows_typed_text_as_text(start_site, open_console):
@@ -95,3 +123,18 @@ async def test_viewer_is_offered_only_what_it_may_read_and_is_signed_out_when_re
     ok(await site.admin.delete(f"/v1/agencies/{viewer.agency.id}/tokens/{viewer.token_id}"))
     await expect(page.locator("main")).to_contain_text("トークンが無効か、失効しています")
     await expect(page.locator("body")).not_to_contain_text("熊本地震")
+
+
+async def test_every_box_that_the_console_builds_from_the_schema_has_a_japanese_label(site):
+    schemas = (await site.client().read("/openapi.json"))["components"]["schemas"]
+    scripts = "".join(path.read_text() for path in (Path(app.__file__).parent / "console").rglob("*.js"))
+    in_dialogs = re.findall(r'"([A-Z]\w+)",\s*(?:names: )?\[(.*?)\]', scripts)
+    boxes = [(name, box) for name, names in in_dialogs for box in re.findall(r"\w+", names)]
+    sections = {section_class(field.annotation).__name__ for field in Sections.model_fields.values()}
+    boxes += [(name, box) for name in sections for box in schemas[name]["properties"]]
+    assert len(in_dialogs) > 5
+    assert [
+        (name, box)
+        for name, box in boxes
+        if re.fullmatch("[A-Z]?[a-z].*|", schemas[name]["properties"][box].get("title", ""))
+    ] == []

@@ -28,7 +28,10 @@ export class Problem extends Error {
 
 function address(path, query = {}) {
   const pairs = Object.entries(query).flatMap(([name, values]) =>
-    [values].flat().filter((value) => value !== null && value !== undefined).map((value) => [name, value]),
+    [values]
+      .flat()
+      .filter((value) => value !== null && value !== undefined)
+      .map((value) => [name, value]),
   );
   return pairs.length ? `${path}?${new URLSearchParams(pairs)}` : path;
 }

@@ -1,8 +1,21 @@
 // The API's words in Japanese, with a badge's tone where they have one.
 
-export const KINDS = { disaster: "災害", fire: "火災", specified_accident: "特定の事故", rescue: "救急・救助事故", armed_attack: "武力攻撃災害等" };
+export const KINDS = {
+  disaster: "災害",
+  fire: "火災",
+  specified_accident: "特定の事故",
+  rescue: "救急・救助事故",
+  armed_attack: "武力攻撃災害等",
+};
 
-export const HAZARDS = { earthquake: "地震", tsunami: "津波", storm_flood: "風水害", snow: "雪害", volcano: "火山災害", other: "その他" };
+export const HAZARDS = {
+  earthquake: "地震",
+  tsunami: "津波",
+  storm_flood: "風水害",
+  snow: "雪害",
+  volcano: "火山災害",
+  other: "その他",
+};
 
 export const STAGES = { flash: "即報", detailed: "詳報", final: "確定報" };
 
@@ -32,7 +45,13 @@ export const FIGURE_STATUS = {
   unknown: ["報告なし", "quiet"],
 };
 
-export const BULLETIN_KINDS = { flash: "即報", final: "確定報", correction: "訂正", cancellation: "取消", joined: "統合" };
+export const BULLETIN_KINDS = {
+  flash: "即報",
+  final: "確定報",
+  correction: "訂正",
+  cancellation: "取消",
+  joined: "統合",
+};
 
 export const BULLETIN_STATE = {
   sending: ["送信中", "info"],
@@ -60,4 +79,8 @@ export const OBLIGATION_STATUS = {
   excused: ["報告不要", "quiet"],
 };
 
-export const REPORT_STATUS = { standing: ["有効", "good"], corrected: ["訂正済み", "warn"], withdrawn: ["取り下げ済み", "warn"] };
+export const REPORT_STATUS = {
+  standing: ["有効", "good"],
+  corrected: ["訂正済み", "warn"],
+  withdrawn: ["取り下げ済み", "warn"],
+};

@@ -25,10 +25,13 @@ export function pacedRefresh(gap) {
   let due = null;
   let last = -Infinity;
   return () => {
-    due ??= setTimeout(() => {
-      [due, last] = [null, performance.now()];
-      refresh();
-    }, Math.max(last + gap - performance.now(), 0));
+    due ??= setTimeout(
+      () => {
+        [due, last] = [null, performance.now()];
+        refresh();
+      },
+      Math.max(last + gap - performance.now(), 0),
+    );
   };
 }
 
@@ -47,7 +50,14 @@ export function live(load, draw, node = h("div.stack")) {
   const region = {
     node,
     draw() {
-      const stale = failure && h("div.notice.warn", { key: "unread", class: loaded && "outdated" }, loaded ? "最新の内容を読めていません。" : "読み込めません。", failure.message);
+      const stale =
+        failure &&
+        h(
+          "div.notice.warn",
+          { key: "unread", class: loaded && "outdated" },
+          loaded ? "最新の内容を読めていません。" : "読み込めません。",
+          failure.message,
+        );
       patch(node, stale, loaded ? draw(data) : !failure && h("p.empty", { key: "loading" }, "読み込んでいます…"));
     },
     async reload() {

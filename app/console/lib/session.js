@@ -22,7 +22,12 @@ export async function beginSession() {
   session.me = await get("v1/me");
   session.isPrefecture = ["operator", "admin"].includes(session.me.role);
   session.canReport = session.me.role !== "viewer";
-  const [figures, municipalities] = await Promise.all([get("v1/figures"), get("v1/municipalities"), readAgencies(), readSituation()]);
+  const [figures, municipalities] = await Promise.all([
+    get("v1/figures"),
+    get("v1/municipalities"),
+    readAgencies(),
+    readSituation(),
+  ]);
   session.figures = new Map(figures.items.map((figure) => [figure.key, figure]));
   session.municipalities = municipalities.items;
 }
@@ -38,7 +43,12 @@ export async function readSituation() {
     session.canReport ? get("v1/contacts/route", { to: "fdma" }) : { items: [] },
   ]);
   setNow(overview.now);
-  Object.assign(session, { open: overview.items, publicRelease: overview.public_release, tasks, fdma: { route: route.items, at: now() } });
+  Object.assign(session, {
+    open: overview.items,
+    publicRelease: overview.public_release,
+    tasks,
+    fdma: { route: route.items, at: now() },
+  });
 }
 
 export const agencyName = (id) => session.agencies.get(id)?.name ?? id;

@@ -18,7 +18,13 @@ const shifted = (moment) => new Date(new Date(moment).getTime() + JST_OFFSET);
 export const inputTime = (moment = now()) => shifted(moment).toISOString().slice(0, 16);
 
 /** The same for a time that the hub gave (its seconds are kept), or that was typed (it is left as it is). */
-export const editableTime = (text) => (/[+Z]/.test(text) ? shifted(text).toISOString().slice(0, 23).replace(/(:00)?\.000$/, "") : text);
+export const editableTime = (text) =>
+  /[+Z]/.test(text)
+    ? shifted(text)
+        .toISOString()
+        .slice(0, 23)
+        .replace(/(:00)?\.000$/, "")
+    : text;
 
 export const clock = (moment) => inputTime(moment).slice(11);
 

@@ -22,27 +22,59 @@ export async function showCall(incident, bulletinId) {
       toast(`第${guide.number}報の受信を記録しました。`);
     } else {
       // The attempt is stored: failing to read the next number must not look like failing to store it.
-      show(await get(`${path}/fallback`).catch(() => ({ ...guide, attempts: [...guide.attempts, delivery] })), delivery);
+      show(
+        await get(`${path}/fallback`).catch(() => ({ ...guide, attempts: [...guide.attempts, delivery] })),
+        delivery,
+      );
     }
   }
 
   function show({ route, script, attempts, number }, last) {
     const dial = h("div");
-    const line = select("/contact_id", [...route.map((step) => [step.contact_id, `${step.label}　${step.address}`]), ["", "ほかの番号"]], { onchange: choose });
+    const line = select(
+      "/contact_id",
+      [...route.map((step) => [step.contact_id, `${step.label}　${step.address}`]), ["", "ほかの番号"]],
+      { onchange: choose },
+    );
     const other = h(
       "fieldset.fields",
-      field("手段", select("/channel", [["phone", "電話"], ["fax", "FAX"]])),
+      field(
+        "手段",
+        select("/channel", [
+          ["phone", "電話"],
+          ["fax", "FAX"],
+        ]),
+      ),
       field("かけた番号", input("/address", { required: true, type: "tel" })),
     );
     function choose() {
       const step = route.find((each) => each.contact_id === line.value);
       other.hidden = other.disabled = Boolean(step);
-      fill(dial, step ? numberToDial(step) : !route.length && notice("warn", incident.drill ? "訓練用の番号は登録されていません。消防庁へはかけないでください。" : "この時間帯の番号が登録されていません。"));
+      fill(
+        dial,
+        step
+          ? numberToDial(step)
+          : !route.length &&
+              notice(
+                "warn",
+                incident.drill
+                  ? "訓練用の番号は登録されていません。消防庁へはかけないでください。"
+                  : "この時間帯の番号が登録されていません。",
+              ),
+      );
     }
     choose();
     fill(
       content,
-      h("div.stack", last && nextStep(last), h("h3", "1. この番号にかける"), dial, h("h3", "2. 読み上げる"), h("p.paper.script", script), actions(downloadButton("FAX 用の PDF", `${path}/form.pdf`, fileName(incident, `第${number}報.pdf`)))),
+      h(
+        "div.stack",
+        last && nextStep(last),
+        h("h3", "1. この番号にかける"),
+        dial,
+        h("h3", "2. 読み上げる"),
+        h("p.paper.script", script),
+        actions(downloadButton("FAX 用の PDF", `${path}/form.pdf`, fileName(incident, `第${number}報.pdf`))),
+      ),
       h(
         "div.stack",
         h("h3", "3. 結果を記録する"),
@@ -50,7 +82,10 @@ export async function showCall(incident, bulletinId) {
           { label: "記録する", incident, submit: record },
           field("かけた先", line),
           other,
-          choices("結果", "/outcome", [["reached", "伝えた"], ["failed", "つながらない"]]),
+          choices("結果", "/outcome", [
+            ["reached", "伝えた"],
+            ["failed", "つながらない"],
+          ]),
           field("消防庁受信者氏名", input("/receiver_name"), "電話で伝えたときは、相手の名前を聞いて入力します"),
           field("メモ", input("/note")),
         ),
@@ -64,7 +99,10 @@ export async function showCall(incident, bulletinId) {
 }
 
 function nextStep({ status }) {
-  const text = status === "failed" ? "つながらなかったことを記録しました。次の番号にかけてください。" : "送信を記録しました。電話で受信を確認してください。";
+  const text =
+    status === "failed"
+      ? "つながらなかったことを記録しました。次の番号にかけてください。"
+      : "送信を記録しました。電話で受信を確認してください。";
   return h("p.notice.warn", { role: "status" }, text);
 }
 
@@ -80,6 +118,16 @@ function numberToDial({ label, address, down, failures, note }) {
 }
 
 function attemptRow({ created_at: at, channel, recipient, status, receiver_name: receiver, detail }) {
-  const outcome = { failed: "つながらず", sent: "送信済み（電話で受信を確認してください）", acknowledged: `${receiver} が受信`, pending: "送信中", unknown: "届いたか不明" }[status];
-  return h("li", h("time", clock(at)), h("div.what", `${CHANNELS[channel]} ${recipient}　${outcome ?? status}`, detail && h("p.note", detail)));
+  const outcome = {
+    failed: "つながらず",
+    sent: "送信済み（電話で受信を確認してください）",
+    acknowledged: `${receiver} が受信`,
+    pending: "送信中",
+    unknown: "届いたか不明",
+  }[status];
+  return h(
+    "li",
+    h("time", clock(at)),
+    h("div.what", `${CHANNELS[channel]} ${recipient}　${outcome ?? status}`, detail && h("p.note", detail)),
+  );
 }

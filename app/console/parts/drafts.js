@@ -19,11 +19,22 @@ export async function previewBulletin(incident, wanted = {}) {
       wide: true,
       label: "承認して発出する",
       done: `第${draft.number}報を発出しました。`,
-      extra: hasForm(draft) && downloadButton("様式（PDF）", `v1/bulletins/${draft.id}/form.pdf`, fileName(incident, `第${draft.number}報（案）.pdf`)),
+      extra:
+        hasForm(draft) &&
+        downloadButton(
+          "様式（PDF）",
+          `v1/bulletins/${draft.id}/form.pdf`,
+          fileName(incident, `第${draft.number}報（案）.pdf`),
+        ),
       submit: () => post(pathOf(incident, "bulletins"), { draft_id: draft.id }),
     },
     warnings(draft.warnings),
-    pairs([["宛先", draft.recipients.join("、") || "設定されていません"], ["件名", draft.subject], ["添付", names(draft.files)], ["添付しないもの", names(draft.left_out)]]),
+    pairs([
+      ["宛先", draft.recipients.join("、") || "設定されていません"],
+      ["件名", draft.subject],
+      ["添付", names(draft.files)],
+      ["添付しないもの", names(draft.left_out)],
+    ]),
     h("pre.paper.bounded", { tabindex: 0, "aria-label": "本文" }, draft.body),
   );
 }
@@ -32,7 +43,13 @@ export async function composeBulletin(incident) {
   const files = (await list(pathOf(incident, "attachments"))).filter((file) => !file.erased_at);
   const kinds = ["final", "correction", "cancellation"].map((kind) => [kind, BULLETIN_KINDS[kind]]);
   formDialog(
-    { title: "消防庁への報告を作る", incident, label: "プレビューを見る", done: null, submit: (body) => previewBulletin(incident, body) },
+    {
+      title: "消防庁への報告を作る",
+      incident,
+      label: "プレビューを見る",
+      done: null,
+      submit: (body) => previewBulletin(incident, body),
+    },
     h(
       "div.fields",
       field("種類", select("/kind", [["", "現在の集計を報告"], ...kinds])),
@@ -41,6 +58,12 @@ export async function composeBulletin(incident) {
       field("連絡事項", textarea("/note"), "訂正・取消では理由を書きます。個人名は書かないでください"),
     ),
     files.length > 0 &&
-      h("fieldset.choices", h("legend", "添付する資料"), files.map((file) => checkbox("/attachments/-", `${file.filename}（${agencyName(file.agency_id)}）`, { value: file.id }))),
+      h(
+        "fieldset.choices",
+        h("legend", "添付する資料"),
+        files.map((file) =>
+          checkbox("/attachments/-", `${file.filename}（${agencyName(file.agency_id)}）`, { value: file.id }),
+        ),
+      ),
   );
 }

@@ -22,7 +22,13 @@ export function fullLabel(key) {
 
 export function amount({ value, certainty, status } = NO_FIGURE, unit) {
   if (value === null) return h("span.unknown", DOUBTS[certainty ?? status] ?? "報告なし");
-  return h("span", { class: value === 0 && "zero" }, certainty === "estimated" && h("span.qualifier", "約"), number(value), unit && h("small", unit));
+  return h(
+    "span",
+    { class: value === 0 && "zero" },
+    certainty === "estimated" && h("span.qualifier", "約"),
+    number(value),
+    unit && h("small", unit),
+  );
 }
 
 /** An amount with its doubt spelt out, for places that show no status. */
@@ -54,4 +60,5 @@ export function asTyped(stated) {
 }
 
 /** Typed figures for the API, which reads them itself. Only taking a figure back has no word there. */
-export const fromTyped = (figures = {}) => Object.fromEntries(Object.entries(figures).map(([key, text]) => [key, text === TAKEN_BACK ? null : text]));
+export const fromTyped = (figures = {}) =>
+  Object.fromEntries(Object.entries(figures).map(([key, text]) => [key, text === TAKEN_BACK ? null : text]));

@@ -5,7 +5,12 @@ import { refresh } from "../lib/live.js";
 import { actions, dialog, notice, toast, warnings } from "./widgets.js";
 
 export function field(label, control, hint) {
-  return h("label.field", h("span.label", label, control.required && h("small.required", "必須")), control, hint && h("small.hint", hint));
+  return h(
+    "label.field",
+    h("span.label", label, control.required && h("small.required", "必須")),
+    control,
+    hint && h("small.hint", hint),
+  );
 }
 
 export const input = (name, attributes = {}) => h("input", { name, autocomplete: "off", ...attributes });
@@ -14,7 +19,11 @@ export const textarea = (name, { value, ...attributes } = {}) => h("textarea", {
 
 /** `options` are [value, label] pairs. */
 export function select(name, options, { value: chosen, ...attributes } = {}) {
-  return h("select", { name, ...attributes }, options.map(([value, label]) => h("option", { value, selected: value === chosen }, label)));
+  return h(
+    "select",
+    { name, ...attributes },
+    options.map(([value, label]) => h("option", { value, selected: value === chosen }, label)),
+  );
 }
 
 /** Radio buttons with none chosen: for what must be decided, not left at a default. */
@@ -22,12 +31,22 @@ export function choices(legend, name, options) {
   return h(
     "fieldset.choices",
     h("legend", legend),
-    options.map(([value, label]) => h("label.choice", input(name, { type: "radio", value: JSON.stringify(value), "data-json": true, required: true }), label)),
+    options.map(([value, label]) =>
+      h(
+        "label.choice",
+        input(name, { type: "radio", value: JSON.stringify(value), "data-json": true, required: true }),
+        label,
+      ),
+    ),
   );
 }
 
 export function checkbox(name, label, { value = true, ...attributes } = {}) {
-  return h("label.choice", input(name, { type: "checkbox", value: JSON.stringify(value), "data-json": true, ...attributes }), label);
+  return h(
+    "label.choice",
+    input(name, { type: "checkbox", value: JSON.stringify(value), "data-json": true, ...attributes }),
+    label,
+  );
 }
 
 export const hidden = (name, value) => input(name, { type: "hidden", value: JSON.stringify(value), "data-json": true });
@@ -54,7 +73,11 @@ function put(body, pointer, value) {
   holder[steps.at(-1) === "-" ? holder.length : steps.at(-1)] = value;
 }
 
-export const valueAt = (body, pointer) => pointer.split("/").slice(1).reduce((node, step) => node?.[step], body);
+export const valueAt = (body, pointer) =>
+  pointer
+    .split("/")
+    .slice(1)
+    .reduce((node, step) => node?.[step], body);
 
 /** A form that sends its body with `submit`. After a failure everything typed is still there. */
 export function form({ label, incident, submit, extra, long = false }, ...children) {
@@ -67,7 +90,9 @@ export function form({ label, incident, submit, extra, long = false }, ...childr
   node.addEventListener("keydown", (event) => {
     if (event.key !== "Enter" || event.isComposing || !long || !event.target.matches("input")) return;
     event.preventDefault();
-    const stops = [...node.querySelectorAll("input, select, textarea, [type=submit]")].filter((stop) => stop.offsetParent && !stop.closest("details:not([open])"));
+    const stops = [...node.querySelectorAll("input, select, textarea, [type=submit]")].filter(
+      (stop) => stop.offsetParent && !stop.closest("details:not([open])"),
+    );
     stops[stops.indexOf(event.target) + 1]?.focus();
   });
 
@@ -82,7 +107,10 @@ export function form({ label, incident, submit, extra, long = false }, ...childr
       await submit(bodyOf(node), node);
       refresh();
     } catch (problem) {
-      fill(outcome, problemNotice(problem, (error) => mark(node, error)));
+      fill(
+        outcome,
+        problemNotice(problem, (error) => mark(node, error)),
+      );
       (node.querySelector("[aria-invalid]") ?? outcome).focus();
     } finally {
       send.removeAttribute("aria-busy");
@@ -111,8 +139,16 @@ export function problemNotice(problem, describe = (error) => error.detail) {
   return notice(
     "alert",
     h("strong", problem.message),
-    problem.unreachable && h("p", "登録できたかどうか確認できていません。入力は残っています。そのままもう一度送っても、二重には登録されません。"),
-    problem.errors?.length > 0 && h("ul", problem.errors.map((error) => h("li", describe(error)))),
+    problem.unreachable &&
+      h(
+        "p",
+        "登録できたかどうか確認できていません。入力は残っています。そのままもう一度送っても、二重には登録されません。",
+      ),
+    problem.errors?.length > 0 &&
+      h(
+        "ul",
+        problem.errors.map((error) => h("li", describe(error))),
+      ),
   );
 }
 

@@ -22,7 +22,13 @@ export function topBar({ incident, lostSince, signOut }) {
       "header.bar",
       button("本文へ移動", () => document.getElementById("view").focus(), { class: "skip plain" }),
       h("a.brand", { href: "#/" }, `${session.me.prefecture.name} 即報ハブ`),
-      h("a", { href: "#/" }, "事案一覧", real > 0 && badge(`実災害の要対応 ${real}`, "alert"), practice > 0 && badge(`訓練の要対応 ${practice}`, "drill")),
+      h(
+        "a",
+        { href: "#/" },
+        "事案一覧",
+        real > 0 && badge(`実災害の要対応 ${real}`, "alert"),
+        practice > 0 && badge(`訓練の要対応 ${practice}`, "drill"),
+      ),
       h("span.contact", lostSince ? "× 切断" : "● 自動更新中"),
       h("span.who", `${session.me.agency.name}　${session.me.name}`),
       button("ログアウト", signOut, { class: "plain" }),
@@ -37,8 +43,17 @@ function lostNotice(since) {
   return h(
     "div.lost",
     { key: "lost", role: "alert" },
-    h("p", h("strong", "ハブに接続できません"), `画面は ${clock(since)} 時点のままです。つながりしだい自動で更新します。`),
-    phones.length > 0 && h("ul", h("li", `実災害で急ぐとき（${clock(session.fdma.at)} 時点の番号）`), phones.map(({ label, address }) => h("li", `${label} `, h("b", address)))),
+    h(
+      "p",
+      h("strong", "ハブに接続できません"),
+      `画面は ${clock(since)} 時点のままです。つながりしだい自動で更新します。`,
+    ),
+    phones.length > 0 &&
+      h(
+        "ul",
+        h("li", `実災害で急ぐとき（${clock(session.fdma.at)} 時点の番号）`),
+        phones.map(({ label, address }) => h("li", `${label} `, h("b", address))),
+      ),
   );
 }
 
@@ -46,7 +61,12 @@ export function heading(incident, tabs, current) {
   const tasks = tasksOf(incident);
   const tab = ({ name, label }) => {
     const count = tasks.filter((task) => tabOf(task) === name).length;
-    return h("a", { key: name, href: linkTo(incident, name), "aria-current": name === current && "page" }, label, count > 0 && badge([h("span.unseen", "要対応"), count], "warn"));
+    return h(
+      "a",
+      { key: name, href: linkTo(incident, name), "aria-current": name === current && "page" },
+      label,
+      count > 0 && badge([h("span.unseen", "要対応"), count], "warn"),
+    );
   };
   const phase = incident.closed_at ? "終結" : incident.response_ended_at && "応急対策終了";
   return [
@@ -55,9 +75,22 @@ export function heading(incident, tabs, current) {
       drillBadge(incident),
       h("h1", incident.name),
       phase && badge(phase),
-      h("span.note", [kindOf(incident), incident.occurred_at && `${dayAndTime(incident.occurred_at)} 発生`].filter(Boolean).join("　")),
+      h(
+        "span.note",
+        [kindOf(incident), incident.occurred_at && `${dayAndTime(incident.occurred_at)} 発生`]
+          .filter(Boolean)
+          .join("　"),
+      ),
     ),
-    incident.joined_into && notice("warn", h("p", "この事案は別の事案に統合されています。", h("a", { href: linkTo({ id: incident.joined_into }) }, "統合先を開く"))),
+    incident.joined_into &&
+      notice(
+        "warn",
+        h(
+          "p",
+          "この事案は別の事案に統合されています。",
+          h("a", { href: linkTo({ id: incident.joined_into }) }, "統合先を開く"),
+        ),
+      ),
     h("nav.tabs", { "aria-label": "この事案の画面" }, tabs.map(tab)),
   ];
 }

@@ -13,8 +13,14 @@ export function paged(load, draw) {
         show(to);
         node.focus();
       });
-    const page = ({ items, next }) => [draw(items, !cursor), (cursor || next) && actions(cursor && turn("最新に戻る", null), next && turn("これより前を見る", next))];
-    fill(node, live(() => load(cursor), page));
+    const page = ({ items, next }) => [
+      draw(items, !cursor),
+      (cursor || next) && actions(cursor && turn("最新に戻る", null), next && turn("これより前を見る", next)),
+    ];
+    fill(
+      node,
+      live(() => load(cursor), page),
+    );
   }
   show(null);
   return node;

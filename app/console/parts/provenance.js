@@ -4,22 +4,43 @@ import { list } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { agencyName, linkTo, pathOf, session } from "../lib/session.js";
 import { dayAndTime } from "../lib/times.js";
-import { NO_FIGURE, amount, changeMark, figureStatus, fullLabel, isUnsettled, markedAmount, number, unitOf } from "./figures.js";
+import {
+  NO_FIGURE,
+  amount,
+  changeMark,
+  figureStatus,
+  fullLabel,
+  isUnsettled,
+  markedAmount,
+  number,
+  unitOf,
+} from "./figures.js";
 import { reportDetails } from "./reports.js";
 import { actionButton, actions, dialog, linkButton, notice, pairs, table } from "./widgets.js";
 
 /** Municipalities and unassigned rows, in one shape. */
-export const areasOf = (totals) => [...totals.municipalities, ...totals.unassigned.map((row) => ({ ...row, name: row.label, code: null }))];
+export const areasOf = (totals) => [
+  ...totals.municipalities,
+  ...totals.unassigned.map((row) => ({ ...row, name: row.label, code: null })),
+];
 
 function sourceName({ source }) {
   if (!source) return "";
-  return { report: `${agencyName(source.agency)}の報告`, ruling: `${session.me.prefecture.name}の確定`, derived: "内訳の合計" }[source.kind];
+  return {
+    report: `${agencyName(source.agency)}の報告`,
+    ruling: `${session.me.prefecture.name}の確定`,
+    derived: "内訳の合計",
+  }[source.kind];
 }
 
 function headline(totals, cell, key, change) {
   return [
     h("p.headline", amount(cell, unitOf(key)), cell.status !== "unknown" && figureStatus(cell.status)),
-    change && h("p.note", `消防庁への第${totals.last_bulletin}報では ${change.previous === null ? "報告なし" : number(change.previous) + unitOf(key)}`),
+    change &&
+      h(
+        "p.note",
+        `消防庁への第${totals.last_bulletin}報では ${change.previous === null ? "報告なし" : number(change.previous) + unitOf(key)}`,
+      ),
     cell.peak > cell.value && h("p.note", `最大時 ${number(cell.peak)}${unitOf(key)}`),
   ];
 }
@@ -32,7 +53,10 @@ function partRow(totals, area, key, name) {
     h("td", markedAmount(cell), " ", changeMark(area.changes[key])),
     h("td", session.figures.get(key).ruled && figureStatus(cell.status)),
     h("td.number", cell.as_of && dayAndTime(cell.as_of)),
-    h("td", actionButton(sourceName(cell), () => showCell(totals, area, key), { class: "plain" })),
+    h(
+      "td",
+      actionButton(sourceName(cell), () => showCell(totals, area, key), { class: "plain" }),
+    ),
   );
 }
 
@@ -44,9 +68,19 @@ export function showTotal(totals, key) {
   dialog(
     { title: `${fullLabel(key)}の内訳`, incident: totals.incident },
     headline(totals, total, key, totals.changes[key]),
-    areas.length > 0 && table(["区域", "数", "状態", "時点", "根拠"], areas.map((area) => partRow(totals, area, key, area.name))),
-    checks.map((check) => notice(check.exceeds ? "warn" : "info", `${check.agency_name}の報告は ${number(check.value)}${unitOf(key)}です。照合用で、合計には足しません。`)),
-    total.lacking.length > 0 && h("p.note", `数の報告がない市町村（${total.lacking.length}）：${total.lacking.map(agencyName).join("、")}`),
+    areas.length > 0 &&
+      table(
+        ["区域", "数", "状態", "時点", "根拠"],
+        areas.map((area) => partRow(totals, area, key, area.name)),
+      ),
+    checks.map((check) =>
+      notice(
+        check.exceeds ? "warn" : "info",
+        `${check.agency_name}の報告は ${number(check.value)}${unitOf(key)}です。照合用で、合計には足しません。`,
+      ),
+    ),
+    total.lacking.length > 0 &&
+      h("p.note", `数の報告がない市町村（${total.lacking.length}）：${total.lacking.map(agencyName).join("、")}`),
   );
 }
 
@@ -54,7 +88,9 @@ async function rulingDetails(incident, area, id) {
   const ruling = (await list(pathOf(incident, "rulings"), { municipality: area.code })).find((each) => each.id === id);
   const seen = Object.entries(ruling.claims_seen).map(([key, claims]) => [
     `当時の${fullLabel(key)}の報告`,
-    Object.entries(claims).map(([agency, value]) => `${agencyName(agency)} ${value ?? "未確認"}`).join("、"),
+    Object.entries(claims)
+      .map(([agency, value]) => `${agencyName(agency)} ${value ?? "未確認"}`)
+      .join("、"),
   ]);
   return pairs([["確定した人", ruling.made_by], ["理由", h("span.typed", ruling.reason)], ...seen]);
 }
@@ -64,7 +100,13 @@ async function sourceDetails(totals, area, key) {
   if (!source) return h("p", "この数は、まだどの機関からも報告されていません。0 という意味ではありません。");
   if (source.kind === "derived") {
     const parts = session.figures.get(key).parts.filter((part) => area.figures[part]?.source);
-    return parts.length > 0 && table(["内訳", "数", "状態", "時点", "根拠"], parts.map((part) => partRow(totals, area, part, fullLabel(part))));
+    return (
+      parts.length > 0 &&
+      table(
+        ["内訳", "数", "状態", "時点", "根拠"],
+        parts.map((part) => partRow(totals, area, part, fullLabel(part))),
+      )
+    );
   }
   if (source.kind === "ruling") return session.isPrefecture && rulingDetails(totals.incident, area, source.id);
   const mayRead = session.isPrefecture || (session.canReport && source.agency === session.me.agency.id);
@@ -77,7 +119,11 @@ export async function showCell(totals, area, key) {
     { title: `${area.name}の${fullLabel(key)}`, incident: totals.incident },
     headline(totals, cell, key, area.changes[key]),
     isUnsettled(cell) &&
-      notice("alert", cell.status === "review" ? "確定の後に、これと違う数の報告がありました。" : "機関によって数が違います。", session.isPrefecture && actions(linkButton("各機関の数を比べる", linkTo(totals.incident, "reconcile")))),
+      notice(
+        "alert",
+        cell.status === "review" ? "確定の後に、これと違う数の報告がありました。" : "機関によって数が違います。",
+        session.isPrefecture && actions(linkButton("各機関の数を比べる", linkTo(totals.incident, "reconcile"))),
+      ),
     cell.source && h("h3", `根拠：${sourceName(cell)}（${dayAndTime(cell.as_of)}）`),
     await sourceDetails(totals, area, key),
   );

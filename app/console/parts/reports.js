@@ -8,7 +8,18 @@ import { dayAndTime } from "../lib/times.js";
 import { asTyped, fullLabel } from "./figures.js";
 import { field, formDialog, textarea } from "./forms.js";
 import { inWords, propertiesOf } from "./schema.js";
-import { actions, button, dialog, downloadButton, fold, linkButton, notice, pairs, statusBadge, warnings } from "./widgets.js";
+import {
+  actions,
+  button,
+  dialog,
+  downloadButton,
+  fold,
+  linkButton,
+  notice,
+  pairs,
+  statusBadge,
+  warnings,
+} from "./widgets.js";
 
 export async function reportDetails(incident, id) {
   const path = pathOf(incident, "reports", id);
@@ -20,10 +31,21 @@ export async function reportDetails(incident, id) {
   return h(
     "div.stack",
     pairs([
-      ["報告", [agencyName(report.agency), report.number && ` 第${report.number}報`, `（${STAGES[report.stage]}） `, statusBadge(REPORT_STATUS, report.status)]],
+      [
+        "報告",
+        [
+          agencyName(report.agency),
+          report.number && ` 第${report.number}報`,
+          `（${STAGES[report.stage]}） `,
+          statusBadge(REPORT_STATUS, report.status),
+        ],
+      ],
       ["区域", report.unassigned ?? (report.municipality ? agencyName(report.municipality) : "管内全域")],
       ["報告時点", `${dayAndTime(report.as_of)} 現在`],
-      ["受信", `${dayAndTime(report.received_at)}　${CHANNELS[report.channel]}${report.entered_by === report.agency ? "" : `（${agencyName(report.entered_by)}が代理入力）`}`],
+      [
+        "受信",
+        `${dayAndTime(report.received_at)}　${CHANNELS[report.channel]}${report.entered_by === report.agency ? "" : `（${agencyName(report.entered_by)}が代理入力）`}`,
+      ],
       ["報告者", by],
       ["受信者", report.receiver],
       ["訂正の理由", report.reason],
@@ -32,13 +54,23 @@ export async function reportDetails(incident, id) {
     warnings(report.warnings),
     h(
       "div.folds",
-      figures.length > 0 && fold(`報告された数（${figures.length}項目）`, { open: figures.length <= 8 }, pairs(figures.map(([key, stated]) => [fullLabel(key), asTyped(stated)]))),
+      figures.length > 0 &&
+        fold(
+          `報告された数（${figures.length}項目）`,
+          { open: figures.length <= 8 },
+          pairs(figures.map(([key, stated]) => [fullLabel(key), asTyped(stated)])),
+        ),
       sections.map(([name, value]) => fold(properties[name].title, {}, inWords(properties[name], value))),
     ),
     actions(
-      downloadButton("様式（PDF）", `${path}/forms/national.pdf`, fileName(incident, `${agencyName(report.agency)}.pdf`)),
+      downloadButton(
+        "様式（PDF）",
+        `${path}/forms/national.pdf`,
+        fileName(incident, `${agencyName(report.agency)}.pdf`),
+      ),
       report.status !== "corrected" && linkButton("訂正する", linkTo(incident, "report", { corrects: id })),
-      report.status === "standing" && button("取り下げる", ({ target }) => withdraw(incident, path, target.closest("dialog"))),
+      report.status === "standing" &&
+        button("取り下げる", ({ target }) => withdraw(incident, path, target.closest("dialog"))),
     ),
   );
 }
@@ -70,8 +102,16 @@ export function matchList(criteria) {
 export function advice(incident, { criteria, fdma_contacts: contacts = [] }) {
   const clauses = criteria ? criteria.matched.length + criteria.possible.length : 0;
   return [
-    criteria?.advice && notice(criteria.direct_report ? "alert" : "info", criteria.direct_report && h("strong", "消防庁への直接即報が必要です"), h("p", criteria.advice)),
-    contacts.length > 0 && (incident.drill ? notice("info", "訓練です。消防庁へは連絡しないでください。") : pairs(contacts.map(({ label, address }) => [label, h("strong", address)]))),
+    criteria?.advice &&
+      notice(
+        criteria.direct_report ? "alert" : "info",
+        criteria.direct_report && h("strong", "消防庁への直接即報が必要です"),
+        h("p", criteria.advice),
+      ),
+    contacts.length > 0 &&
+      (incident.drill
+        ? notice("info", "訓練です。消防庁へは連絡しないでください。")
+        : pairs(contacts.map(({ label, address }) => [label, h("strong", address)]))),
     clauses > 0 && fold(`該当する基準（${clauses}件）`, {}, matchList(criteria)),
   ];
 }

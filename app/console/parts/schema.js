@@ -24,9 +24,11 @@ const resolve = (schema) => (schema.$ref ? schemas[schema.$ref.split("/").at(-1)
 /** A property's alternatives other than null, the main one first. */
 const alternatives = (property) => (property.anyOf ?? [property]).map(resolve).filter(({ type }) => type !== "null");
 
-const valuesOf = (schema) => (schema.type === "boolean" ? [true, false] : schema.enum ?? ("const" in schema ? [schema.const] : []));
+const valuesOf = (schema) =>
+  schema.type === "boolean" ? [true, false] : (schema.enum ?? ("const" in schema ? [schema.const] : []));
 
-const wordFor = (value, options) => options.map((schema) => schema["x-labels"]?.[value]).find(Boolean) ?? WORDS[value] ?? String(value);
+const wordFor = (value, options) =>
+  options.map((schema) => schema["x-labels"]?.[value]).find(Boolean) ?? WORDS[value] ?? String(value);
 
 export function isSection(property) {
   const [main] = alternatives(property);
@@ -34,7 +36,12 @@ export function isSection(property) {
 }
 
 function fieldsOf(properties, pointer, initial, wanted = () => true) {
-  return h("div.fields", Object.keys(properties).filter(wanted).map((name) => control(properties[name], `${pointer}/${name}`, initial?.[name])));
+  return h(
+    "div.fields",
+    Object.keys(properties)
+      .filter(wanted)
+      .map((name) => control(properties[name], `${pointer}/${name}`, initial?.[name])),
+  );
 }
 
 /** The boxes for one property, whatever its shape. Of a section's boxes, `wanted` may pick some. */
@@ -42,15 +49,21 @@ export function control(property, pointer, initial, wanted) {
   const options = alternatives(property);
   const [main] = options;
   const title = property.title ?? main.title;
-  if (main.properties) return h("fieldset.group", h("legend", title), fieldsOf(main.properties, pointer, initial, wanted));
-  if (main.type === "array") return h("fieldset.group", h("legend", title), many(resolve(main.items), pointer, initial ?? []));
+  if (main.properties)
+    return h("fieldset.group", h("legend", title), fieldsOf(main.properties, pointer, initial, wanted));
+  if (main.type === "array")
+    return h("fieldset.group", h("legend", title), many(resolve(main.items), pointer, initial ?? []));
 
   const attributes = { "data-personal": property["x-personal"], required: property.required };
   const mayBeUnconfirmed = main.format?.startsWith("date") && options.some((schema) => schema.const === UNCONFIRMED);
   return h(
     "div",
     initial === null && hidden(pointer, null), // a box that the report took back stays so, unless it is filled in
-    field(title, single(options, pointer, initial ?? undefined, attributes), property["x-personal"] ? "個人情報（集計や消防庁報告には載りません）" : hintOf(property)),
+    field(
+      title,
+      single(options, pointer, initial ?? undefined, attributes),
+      property["x-personal"] ? "個人情報（集計や消防庁報告には載りません）" : hintOf(property),
+    ),
     mayBeUnconfirmed && checkbox(pointer, "未確認", { value: UNCONFIRMED, checked: initial === UNCONFIRMED }),
   );
 }
@@ -62,10 +75,17 @@ function single(options, pointer, initial, attributes) {
   const [main] = options;
   if (valuesOf(main).length) {
     const choices = options.flatMap(valuesOf).map((value) => [JSON.stringify(value), wordFor(value, options)]);
-    return select(pointer, [["", ""], ...choices], { ...attributes, "data-json": true, value: JSON.stringify(initial) });
+    return select(pointer, [["", ""], ...choices], {
+      ...attributes,
+      "data-json": true,
+      value: JSON.stringify(initial),
+    });
   }
   if (pointer.endsWith("/municipality")) {
-    return select(pointer, [["", ""], ...session.municipalities.map(({ code, name }) => [code, name])], { ...attributes, value: initial });
+    return select(pointer, [["", ""], ...session.municipalities.map(({ code, name }) => [code, name])], {
+      ...attributes,
+      value: initial,
+    });
   }
   if (main.format?.startsWith("date")) {
     const value = initial && initial !== UNCONFIRMED ? editableTime(initial) : null;
@@ -77,7 +97,8 @@ function single(options, pointer, initial, attributes) {
 
 function many(item, pointer, initial) {
   if (!item.properties) {
-    const option = (value) => checkbox(`${pointer}/-`, wordFor(value, [item]), { value, checked: initial.includes(value) });
+    const option = (value) =>
+      checkbox(`${pointer}/-`, wordFor(value, [item]), { value, checked: initial.includes(value) });
     return h("div.choices", valuesOf(item).map(option));
   }
   const node = h("div.stack");
@@ -91,9 +112,22 @@ function many(item, pointer, initial) {
     fill(
       node,
       rows.map((row, index) =>
-        h("section.row", fieldsOf(item.properties, `${pointer}/${index}`, row), button("この行を送らない", change((all) => all.filter((_, other) => other !== index)), { class: "plain" })),
+        h(
+          "section.row",
+          fieldsOf(item.properties, `${pointer}/${index}`, row),
+          button(
+            "この行を送らない",
+            change((all) => all.filter((_, other) => other !== index)),
+            { class: "plain" },
+          ),
+        ),
       ),
-      actions(button("行を追加", change((all) => [...all, {}]))),
+      actions(
+        button(
+          "行を追加",
+          change((all) => [...all, {}]),
+        ),
+      ),
     );
   }
   show(initial.length ? initial : [{}]);
@@ -105,9 +139,18 @@ export function inWords(property, value) {
   if (value === null) return "（取消）";
   const options = alternatives(property);
   const [main] = options;
-  if (Array.isArray(value)) return h("div.stack.tight", value.map((item) => h("div", inWords(main.items, item))));
+  if (Array.isArray(value))
+    return h(
+      "div.stack.tight",
+      value.map((item) => h("div", inWords(main.items, item))),
+    );
   if (main.properties) {
-    return pairs(Object.entries(value).map(([name, inner]) => [main.properties[name]?.title ?? name, inWords(main.properties[name] ?? {}, inner)]));
+    return pairs(
+      Object.entries(value).map(([name, inner]) => [
+        main.properties[name]?.title ?? name,
+        inWords(main.properties[name] ?? {}, inner),
+      ]),
+    );
   }
   if (main.format === "date-time" && value !== UNCONFIRMED) return dayAndTime(value);
   return options.flatMap(valuesOf).includes(value) ? wordFor(value, options) : h("span.typed", String(value));
@@ -116,6 +159,12 @@ export function inWords(property, value) {
 /** A dialog that posts some of a schema's properties. A name ending in "!" is required. */
 export async function schemaDialog({ schema, names, path, initial, fixed, ...options }, ...children) {
   const all = await propertiesOf(schema);
-  const properties = Object.fromEntries(names.map((name) => name.split("!")).map(([name, mark]) => [name, { ...all[name], required: mark === "" }]));
-  return formDialog({ label: "記録する", submit: (body) => post(path, { ...body, ...fixed }), ...options }, children, fieldsOf(properties, "", initial));
+  const properties = Object.fromEntries(
+    names.map((name) => name.split("!")).map(([name, mark]) => [name, { ...all[name], required: mark === "" }]),
+  );
+  return formDialog(
+    { label: "記録する", submit: (body) => post(path, { ...body, ...fixed }), ...options },
+    children,
+    fieldsOf(properties, "", initial),
+  );
 }

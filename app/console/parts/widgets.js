@@ -11,7 +11,8 @@ export const badge = (text, tone = "quiet") => h("span.badge", { class: tone }, 
 
 export const drillBadge = (incident) => incident?.drill && badge("訓練", "drill");
 
-export const button = (label, onclick, attributes = {}) => h("button", { type: "button", onclick, ...attributes }, label);
+export const button = (label, onclick, attributes = {}) =>
+  h("button", { type: "button", onclick, ...attributes }, label);
 
 export const linkButton = (label, href, attributes = {}) => h("a.button", { href, ...attributes }, label);
 
@@ -20,24 +21,46 @@ export const empty = (text) => h("p.empty", text);
 export const notice = (tone, ...children) => h("div.notice", { class: tone }, children);
 
 export function warnings(found) {
-  return found?.length > 0 && notice("warn", h("strong", "確認してください"), h("ul", found.map(({ detail }) => h("li", detail))));
+  return (
+    found?.length > 0 &&
+    notice(
+      "warn",
+      h("strong", "確認してください"),
+      h(
+        "ul",
+        found.map(({ detail }) => h("li", detail)),
+      ),
+    )
+  );
 }
 
-export const fold = (summary, attributes, ...children) => h("details.fold", attributes, h("summary", summary), children);
+export const fold = (summary, attributes, ...children) =>
+  h("details.fold", attributes, h("summary", summary), children);
 
 export const actions = (...children) => h("div.actions", children);
 
 export function card({ title, note, tools, key = title }, ...children) {
-  return h("section.card", { key }, h("header", h("h2", title), note && h("p.note", note), tools && actions(tools)), children);
+  return h(
+    "section.card",
+    { key },
+    h("header", h("h2", title), note && h("p.note", note), tools && actions(tools)),
+    children,
+  );
 }
 
 /** Label and value pairs; a pair without a value is left out. */
 export function pairs(rows) {
-  return h("dl.pairs", rows.filter((row) => row?.[1]).map(([label, value]) => [h("dt", label), h("dd", value)]));
+  return h(
+    "dl.pairs",
+    rows.filter((row) => row?.[1]).map(([label, value]) => [h("dt", label), h("dd", value)]),
+  );
 }
 
 export function table(columns, rows) {
-  const head = h("tr", columns.map((column) => h("th", { scope: "col" }, column)));
+  const head = h(
+    "tr",
+    columns.map((column) => h("th", { scope: "col" }, column)),
+  );
   return h("div.scroll", h("table", h("thead", head), h("tbody", rows)));
 }
 
@@ -79,7 +102,11 @@ export function dialog({ title, incident, wide = false }, ...children) {
     "dialog",
     { class: wide && "wide", "aria-label": title, onclose: () => node.remove() },
     incident?.drill && h("p.drill-band", "訓練"),
-    h("header", h("h2", title), button("閉じる", () => node.close(), { class: "plain" })),
+    h(
+      "header",
+      h("h2", title),
+      button("閉じる", () => node.close(), { class: "plain" }),
+    ),
     h("div.body", children),
   );
   document.body.append(node);

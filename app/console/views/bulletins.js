@@ -11,7 +11,17 @@ import { composeBulletin, hasForm } from "../parts/drafts.js";
 import { field, formDialog, input } from "../parts/forms.js";
 import { paged } from "../parts/paged.js";
 import { tabOf, taskList } from "../parts/tasks.js";
-import { actionButton, actions, button, card, dialog, downloadButton, empty, pairs, statusBadge } from "../parts/widgets.js";
+import {
+  actionButton,
+  actions,
+  button,
+  card,
+  dialog,
+  downloadButton,
+  empty,
+  pairs,
+  statusBadge,
+} from "../parts/widgets.js";
 
 const PAGE = 20;
 
@@ -20,12 +30,18 @@ export function bulletinsView(incident) {
   const load = (cursor) => get(pathOf(incident, "bulletins"), { newest_first: true, limit: PAGE, cursor });
   const history = (bulletins, isFirstPage) =>
     bulletins.length
-      ? h("ul.rows", bulletins.map((bulletin, index) => bulletinRow(incident, bulletin, isFirstPage && index === 0)))
+      ? h(
+          "ul.rows",
+          bulletins.map((bulletin, index) => bulletinRow(incident, bulletin, isFirstPage && index === 0)),
+        )
       : empty("まだ報告していません。即報基準に該当するか、そのおそれがあると、第1報が自動で作られます。");
   return h(
     "div.stack.narrow",
     drawn(() => waiting().length > 0 && card({ title: "いま対応が必要なこと" }, taskList(waiting()))),
-    card({ title: "消防庁への報告", tools: actionButton("報告を作る", () => composeBulletin(incident)) }, paged(load, history)),
+    card(
+      { title: "消防庁への報告", tools: actionButton("報告を作る", () => composeBulletin(incident)) },
+      paged(load, history),
+    ),
   );
 }
 
@@ -36,13 +52,24 @@ function bulletinRow(incident, bulletin, isNewest) {
     { key: id },
     h(
       "div.what",
-      h("p.title", h("strong", `第${number}報`, kind !== "flash" && `（${BULLETIN_KINDS[kind]}）`), statusBadge(BULLETIN_STATE, state), h("span.note", `${dayAndTime(bulletin.issued_at)}　${bulletin.issued_by}`)),
-      h("ul.deliveries", bulletin.deliveries.map((delivery) => deliveryRow(incident, delivery))),
+      h(
+        "p.title",
+        h("strong", `第${number}報`, kind !== "flash" && `（${BULLETIN_KINDS[kind]}）`),
+        statusBadge(BULLETIN_STATE, state),
+        h("span.note", `${dayAndTime(bulletin.issued_at)}　${bulletin.issued_by}`),
+      ),
+      h(
+        "ul.deliveries",
+        bulletin.deliveries.map((delivery) => deliveryRow(incident, delivery)),
+      ),
     ),
     actions(
       actionButton("本文", () => showText(incident, id)),
-      hasForm(bulletin) && downloadButton("PDF", `v1/bulletins/${id}/form.pdf`, fileName(incident, `第${number}報.pdf`)),
-      isNewest && state === "undelivered" && actionButton("いま再送", () => post(`v1/bulletins/${id}/resend`).then(refresh)),
+      hasForm(bulletin) &&
+        downloadButton("PDF", `v1/bulletins/${id}/form.pdf`, fileName(incident, `第${number}報.pdf`)),
+      isNewest &&
+        state === "undelivered" &&
+        actionButton("いま再送", () => post(`v1/bulletins/${id}/resend`).then(refresh)),
       !["acknowledged", "replaced"].includes(state) && actionButton("電話・FAX", () => showCall(incident, id)),
     ),
   );
@@ -50,14 +77,19 @@ function bulletinRow(incident, bulletin, isNewest) {
 
 function deliveryRow(incident, delivery) {
   const { id, channel, recipient, status, detail, receiver_name: receiver, next_attempt_at: next } = delivery;
-  const notes = [receiver && `受信者 ${receiver}（${dayAndTime(delivery.received_at)}）`, status !== "sent" && !receiver && detail, next && delivery.attempts > 0 && `${clock(next)} に再送します`];
+  const notes = [
+    receiver && `受信者 ${receiver}（${dayAndTime(delivery.received_at)}）`,
+    status !== "sent" && !receiver && detail,
+    next && delivery.attempts > 0 && `${clock(next)} に再送します`,
+  ];
   return h(
     "li",
     { key: id },
     `${CHANNELS[channel]} ${recipient || "（宛先なし）"} `,
     statusBadge(DELIVERY_STATUS, status),
     h("span.note", " ", notes.filter(Boolean).join("　")),
-    ["sent", "unknown"].includes(status) && button("受信者を記録", () => recordReceipt(incident, id), { class: "plain small" }),
+    ["sent", "unknown"].includes(status) &&
+      button("受信者を記録", () => recordReceipt(incident, id), { class: "plain small" }),
   );
 }
 
@@ -68,7 +100,16 @@ async function showText(incident, id) {
 
 function recordReceipt(incident, deliveryId) {
   formDialog(
-    { title: "消防庁の受信を記録する", incident, label: "記録する", submit: (body) => post(`v1/deliveries/${deliveryId}/receipt`, body) },
-    h("div.fields", field("消防庁受信者氏名", input("/receiver_name", { required: true, autofocus: true })), field("受信日時", input("/received_at", { type: "datetime-local" }), "空欄なら現在")),
+    {
+      title: "消防庁の受信を記録する",
+      incident,
+      label: "記録する",
+      submit: (body) => post(`v1/deliveries/${deliveryId}/receipt`, body),
+    },
+    h(
+      "div.fields",
+      field("消防庁受信者氏名", input("/receiver_name", { required: true, autofocus: true })),
+      field("受信日時", input("/received_at", { type: "datetime-local" }), "空欄なら現在"),
+    ),
   );
 }

@@ -9,16 +9,36 @@ import { dayAndTime, inputTime, relative } from "../lib/times.js";
 import { schemaDialog } from "../parts/schema.js";
 import { actionButton, actions, badge, card, empty, linkButton, statusBadge, table } from "../parts/widgets.js";
 
-const COUNTS = { expected: "求めている報告", received: "受領済み", on_time: "うち期限内", pending: "報告待ち", overdue: "期限超過" };
+const COUNTS = {
+  expected: "求めている報告",
+  received: "受領済み",
+  on_time: "うち期限内",
+  pending: "報告待ち",
+  overdue: "期限超過",
+};
 
 export function obligationsView(incident) {
   return live(
     () => get(pathOf(incident, "obligations")),
     ({ items, counts }) =>
       card(
-        { title: "報告期限", note: "急ぐ順、被害の大きい順です。", tools: session.isPrefecture && actionButton("一斉照会をする", () => callRound(incident)) },
-        h("dl.glance", Object.entries(COUNTS).map(([name, label]) => h("div", h("dt", label), h("dd", counts[name], h("small", "件"))))),
-        items.length ? table(["機関", "状態", "報告と期限", "最後の報告", h("span.unseen", "操作")], items.map((owed) => row(incident, owed))) : empty("報告を求めている機関はありません。"),
+        {
+          title: "報告期限",
+          note: "急ぐ順、被害の大きい順です。",
+          tools: session.isPrefecture && actionButton("一斉照会をする", () => callRound(incident)),
+        },
+        h(
+          "dl.glance",
+          Object.entries(COUNTS).map(([name, label]) =>
+            h("div", h("dt", label), h("dd", counts[name], h("small", "件"))),
+          ),
+        ),
+        items.length
+          ? table(
+              ["機関", "状態", "報告と期限", "最後の報告", h("span.unseen", "操作")],
+              items.map((owed) => row(incident, owed)),
+            )
+          : empty("報告を求めている機関はありません。"),
       ),
     h("div.stack.narrow"),
   );
@@ -30,8 +50,21 @@ function row(incident, owed) {
     "tr",
     { key: owed.agency },
     h("th", { scope: "row" }, owed.agency_name),
-    h("td", statusBadge(OBLIGATION_STATUS, owed.status), " ", owed.silent && badge("連絡なし", "alert"), " ", owed.direct_report && badge("直接即報", "info")),
-    h("td", owed.label, owed.due_at && `　${dayAndTime(owed.due_at)}`, open && owed.due_at && `（${relative(owed.due_at)}）`, h("p.note.brief", owed.reasons[0])),
+    h(
+      "td",
+      statusBadge(OBLIGATION_STATUS, owed.status),
+      " ",
+      owed.silent && badge("連絡なし", "alert"),
+      " ",
+      owed.direct_report && badge("直接即報", "info"),
+    ),
+    h(
+      "td",
+      owed.label,
+      owed.due_at && `　${dayAndTime(owed.due_at)}`,
+      open && owed.due_at && `（${relative(owed.due_at)}）`,
+      h("p.note.brief", owed.reasons[0]),
+    ),
     h("td", owed.last_report_at ? dayAndTime(owed.last_report_at) : h("span.unknown", "報告なし")),
     h(
       "td.end",
@@ -59,5 +92,12 @@ function callRound(incident) {
 }
 
 function excuse(incident, { agency, agency_name: name }) {
-  return schemaDialog({ title: `${name}の報告を不要にする`, incident, schema: "ExemptionIn", names: ["reason!"], fixed: { agencies: [agency] }, path: pathOf(incident, "exemptions") });
+  return schemaDialog({
+    title: `${name}の報告を不要にする`,
+    incident,
+    schema: "ExemptionIn",
+    names: ["reason!"],
+    fixed: { agencies: [agency] },
+    path: pathOf(incident, "exemptions"),
+  });
 }

@@ -9,22 +9,55 @@ import { dayAndTime } from "../lib/times.js";
 import { labelOf } from "../parts/figures.js";
 import { choices, field, formDialog, input } from "../parts/forms.js";
 import { inWords, propertiesOf, schemaDialog } from "../parts/schema.js";
-import { actionButton, actions, badge, card, dialog, empty, linkButton, notice, table, toast } from "../parts/widgets.js";
+import {
+  actionButton,
+  actions,
+  badge,
+  card,
+  dialog,
+  empty,
+  linkButton,
+  notice,
+  table,
+  toast,
+} from "../parts/widgets.js";
 
 const AT_A_TIME = 50;
 const AUDITED = "個人情報です。閲覧は記録されます。";
 
 export function peopleView(incident) {
-  const load = () => Promise.all([get(pathOf(incident, "casualty-matches"), { limit: AT_A_TIME }), get(pathOf(incident, "reconciliation"))]);
-  return live(load, ([matches, { register }]) => [summary(incident, register), candidates(incident, matches, register)], h("div.stack.narrow"));
+  const load = () =>
+    Promise.all([
+      get(pathOf(incident, "casualty-matches"), { limit: AT_A_TIME }),
+      get(pathOf(incident, "reconciliation")),
+    ]);
+  return live(
+    load,
+    ([matches, { register }]) => [summary(incident, register), candidates(incident, matches, register)],
+    h("div.stack.narrow"),
+  );
 }
 
 function summary(incident, { records, people, figures, in_doubt: inDoubt }) {
-  const counts = [["記録", `${records}件`], ["重複を除いた人数", `${people}人`], ...Object.entries(figures).map(([key, count]) => [labelOf(key), `${count}人`])];
+  const counts = [
+    ["記録", `${records}件`],
+    ["重複を除いた人数", `${people}人`],
+    ...Object.entries(figures).map(([key, count]) => [labelOf(key), `${count}人`]),
+  ];
   return card(
     { title: "人的被害の名簿", tools: records > 0 && linkButton("名簿の人数で確定へ", linkTo(incident, "reconcile")) },
-    records ? h("dl.glance", counts.map(([label, count]) => h("div", h("dt", label), h("dd", count)))) : empty("名簿の記録はまだありません。「表の取込」からも登録できます。"),
-    inDoubt > 0 && notice("warn", `区分や市町村が記録の間で食い違う人が${inDoubt}人います。`, actions(actionButton("確認する", () => determineNext(incident)))),
+    records
+      ? h(
+          "dl.glance",
+          counts.map(([label, count]) => h("div", h("dt", label), h("dd", count))),
+        )
+      : empty("名簿の記録はまだありません。「表の取込」からも登録できます。"),
+    inDoubt > 0 &&
+      notice(
+        "warn",
+        `区分や市町村が記録の間で食い違う人が${inDoubt}人います。`,
+        actions(actionButton("確認する", () => determineNext(incident))),
+      ),
   );
 }
 
@@ -38,7 +71,11 @@ function candidates(incident, matches, register) {
       actions(actionButton("比べて判断", () => compare(incident, match))),
     );
   return card(
-    { title: "同一人物かもしれない記録", note: "自動では結び付けません。", tools: register.records > 0 && actionButton("判断の履歴", () => showDecisions(incident), { class: "plain" }) },
+    {
+      title: "同一人物かもしれない記録",
+      note: "自動では結び付けません。",
+      tools: register.records > 0 && actionButton("判断の履歴", () => showDecisions(incident), { class: "plain" }),
+    },
     !register.matches_current && notice("info", "新しい記録を照合しています。"),
     matches.items.length ? h("ul.rows", matches.items.map(row)) : empty("未判断の候補はありません。"),
     matches.next && h("p.note", `確からしい順に${AT_A_TIME}組を表示しています（全${register.open_matches}組）。`),
@@ -77,10 +114,18 @@ async function sideBySide(records) {
 
 async function compare(incident, { records, reasons }) {
   formDialog(
-    { title: "同一人物かどうかの判断", incident, label: "判断を記録する", submit: (body) => post(pathOf(incident, "casualty-links"), { ...body, records }) },
+    {
+      title: "同一人物かどうかの判断",
+      incident,
+      label: "判断を記録する",
+      submit: (body) => post(pathOf(incident, "casualty-links"), { ...body, records }),
+    },
     await sideBySide(await readRecords(incident, records)),
     h("p.note", `候補の理由：${reasons.join("、")}`),
-    choices("判断（後で取り消せます）", "/same", [[true, "同一人物"], [false, "別人"]]),
+    choices("判断（後で取り消せます）", "/same", [
+      [true, "同一人物"],
+      [false, "別人"],
+    ]),
     field("理由", input("/reason")),
   );
 }
@@ -89,7 +134,9 @@ async function showDecisions(incident) {
   const path = pathOf(incident, "casualty-links");
   const links = (await get(path, { limit: AT_A_TIME })).items;
   const records = links.length ? await readRecords(incident, [...new Set(links.flatMap((link) => link.records))]) : [];
-  const names = new Map(records.map((record) => [record.id, `${record.name ?? record.kana ?? "氏名不明"}（${agencyName(record.agency)}）`]));
+  const names = new Map(
+    records.map((record) => [record.id, `${record.name ?? record.kana ?? "氏名不明"}（${agencyName(record.agency)}）`]),
+  );
   const undo = (link) => async () => {
     await remove(`${path}/${link.id}`);
     node.close();
@@ -100,10 +147,18 @@ async function showDecisions(incident) {
     h(
       "li",
       badge(link.same ? "同一人物" : "別人"),
-      h("div.what", link.records.map((id) => names.get(id)).join(" と "), h("p.note", [dayAndTime(link.made_at), link.made_by, link.reason].filter(Boolean).join("　"))),
+      h(
+        "div.what",
+        link.records.map((id) => names.get(id)).join(" と "),
+        h("p.note", [dayAndTime(link.made_at), link.made_by, link.reason].filter(Boolean).join("　")),
+      ),
       link.undone_at ? badge("取消済み") : actions(actionButton("取り消す", undo(link))),
     );
-  const node = dialog({ title: "判断の履歴（新しい順）", incident }, h("p.note", AUDITED), links.length ? h("ul.rows", links.map(row)) : empty("まだありません。"));
+  const node = dialog(
+    { title: "判断の履歴（新しい順）", incident },
+    h("p.note", AUDITED),
+    links.length ? h("ul.rows", links.map(row)) : empty("まだありません。"),
+  );
 }
 
 async function determineNext(incident) {

@@ -26,9 +26,28 @@ export function reportView(incident, query) {
     try {
       const original = corrects && (await get(pathOf(incident, "reports", corrects)));
       await readAgencies().catch(() => {}); // with the hub lost, a report can still be typed against the last list
-      const fresh = { agency: query.get("agency"), as_of: inputTime(), channel: session.isPrefecture ? "phone" : "console" };
-      const restored = draft && notice("info", "書きかけの内容を戻しました。報告時点を確かめてください。個人情報の欄は残していません。", actions(button("捨てて最初から入力", discard)));
-      fill(node, restored, reportForm(incident, draft ?? (original ? asInitial(original) : fresh), { original, draftKey, isFresh: !draft && !original, sent }));
+      const fresh = {
+        agency: query.get("agency"),
+        as_of: inputTime(),
+        channel: session.isPrefecture ? "phone" : "console",
+      };
+      const restored =
+        draft &&
+        notice(
+          "info",
+          "書きかけの内容を戻しました。報告時点を確かめてください。個人情報の欄は残していません。",
+          actions(button("捨てて最初から入力", discard)),
+        );
+      fill(
+        node,
+        restored,
+        reportForm(incident, draft ?? (original ? asInitial(original) : fresh), {
+          original,
+          draftKey,
+          isFresh: !draft && !original,
+          sent,
+        }),
+      );
     } catch (problem) {
       fill(node, notice("alert", problem.message, actions(button("もう一度試す", begin))));
     }
@@ -47,15 +66,25 @@ export function reportView(incident, query) {
 }
 
 function asInitial({ sections, figures, reason, ...report }) {
-  return { ...report, ...sections, detected_at: report.detected_at ?? sections.overview?.detected_at, figures: Object.fromEntries(Object.entries(figures).map(([key, stated]) => [key, asTyped(stated)])) };
+  return {
+    ...report,
+    ...sections,
+    detected_at: report.detected_at ?? sections.overview?.detected_at,
+    figures: Object.fromEntries(Object.entries(figures).map(([key, stated]) => [key, asTyped(stated)])),
+  };
 }
 
 function reportForm(incident, initial, { original, draftKey, isFresh, sent }) {
-  const time = (name, attributes) => input(`/${name}`, { type: "datetime-local", value: initial[name] && editableTime(initial[name]), ...attributes });
+  const time = (name, attributes) =>
+    input(`/${name}`, { type: "datetime-local", value: initial[name] && editableTime(initial[name]), ...attributes });
   const text = (name) => input(`/${name}`, { value: initial[name] });
   const asOf = time("as_of", { required: true });
   const sections = sectionBoxes(incident, initial);
-  const heading = original ? "報告の訂正" : session.isPrefecture ? "電話などで受けた報告の入力" : `${session.me.agency.name}の報告`;
+  const heading = original
+    ? "報告の訂正"
+    : session.isPrefecture
+      ? "電話などで受けた報告の入力"
+      : `${session.me.agency.name}の報告`;
 
   async function submit() {
     await sections.ready(); // or a draft or a correction would go without the sections that it had
@@ -65,20 +94,40 @@ function reportForm(incident, initial, { original, draftKey, isFresh, sent }) {
     } catch (problem) {
       if (problem.code !== "report_conflict") throw problem;
       // The hub's own words name fields of the API.
-      throw new Error("この報告は、別の内容で受付済みです。続報なら番号を進めてください。訂正なら「経過」で最新の版を開き、「訂正する」を押してください。");
+      throw new Error(
+        "この報告は、別の内容で受付済みです。続報なら番号を進めてください。訂正なら「経過」で最新の版を開き、「訂正する」を押してください。",
+      );
     }
   }
   async function noChange() {
     const { agency, as_of, stage, channel, reporter, number, municipality, phone, receiver, ...stated } = bodyOf(node);
     if (!node.reportValidity()) return;
-    if (Object.keys(stated).length) throw new Error("数や状況が入力されています。「報告を送る」を押すか、入力を消してください。");
-    sent(await post(pathOf(incident, "no-change"), { agency, as_of, channel, reporter, stage: stage === "flash" ? undefined : stage }));
+    if (Object.keys(stated).length)
+      throw new Error("数や状況が入力されています。「報告を送る」を押すか、入力を消してください。");
+    sent(
+      await post(pathOf(incident, "no-change"), {
+        agency,
+        as_of,
+        channel,
+        reporter,
+        stage: stage === "flash" ? undefined : stage,
+      }),
+    );
   }
 
   const node = form(
-    { label: original ? "訂正を送る" : "報告を送る", incident, submit, long: true, extra: !original && actionButton("前回から変化なし", noChange) },
+    {
+      label: original ? "訂正を送る" : "報告を送る",
+      incident,
+      submit,
+      long: true,
+      extra: !original && actionButton("前回から変化なし", noChange),
+    },
     card(
-      { title: heading, note: original ? "報告の全体を、正しい内容で送り直します。" : "分かる範囲で、すぐに送ってください。" },
+      {
+        title: heading,
+        note: original ? "報告の全体を、正しい内容で送り直します。" : "分かる範囲で、すぐに送ってください。",
+      },
       original && [
         hidden("/corrects", original.id),
         session.isPrefecture && hidden("/agency", original.agency),
@@ -92,24 +141,36 @@ function reportForm(incident, initial, { original, draftKey, isFresh, sent }) {
         !original && !session.isPrefecture && field("第何報", text("number"), "省略できます"),
         field("覚知日時", time("detected_at")),
         field("即報・確定報の別", select("/stage", Object.entries(STAGES), { value: initial.stage })),
-        session.isPrefecture ? field("受けた手段", select("/channel", Object.entries(CHANNELS), { value: initial.channel })) : hidden("/channel", initial.channel),
+        session.isPrefecture
+          ? field("受けた手段", select("/channel", Object.entries(CHANNELS), { value: initial.channel }))
+          : hidden("/channel", initial.channel),
         field("報告者名", text("reporter")),
         field("報告者の電話番号", text("phone")),
         session.isPrefecture && field("受信者名", text("receiver")),
       ),
     ),
     card({ title: "被害の数" }, figureBoxes(incident, initial.figures)),
-    card({ title: "状況" }, sections.node, checkbox("/relay_requested", "基準に該当するか迷うので、消防庁へ報告してほしい", { checked: initial.relay_requested })),
+    card(
+      { title: "状況" },
+      sections.node,
+      checkbox("/relay_requested", "基準に該当するか迷うので、消防庁へ報告してほしい", {
+        checked: initial.relay_requested,
+      }),
+    ),
   );
 
   let totals = null;
-  const standing = () => showStanding(node, totals, bodyOf(node).municipality ?? bodyOf(node).agency ?? session.me.agency.id);
+  const standing = () =>
+    showStanding(node, totals, bodyOf(node).municipality ?? bodyOf(node).agency ?? session.me.agency.id);
   node.addEventListener("change", standing);
   node.addEventListener("input", ({ target }) => {
     // The page may have stood open for hours: "now" is when the typing starts.
     if (isFresh && target !== asOf) asOf.value = inputTime();
     isFresh = false;
-    sessionStorage.setItem(draftKey, JSON.stringify({ ...sections.unbuilt(), ...bodyOf(node, "[name^='/']:not([data-personal])") }));
+    sessionStorage.setItem(
+      draftKey,
+      JSON.stringify({ ...sections.unbuilt(), ...bodyOf(node, "[name^='/']:not([data-personal])") }),
+    );
   });
   const readTotals = async () => {
     totals = await get(pathOf(incident, "totals"));
@@ -119,7 +180,10 @@ function reportForm(incident, initial, { original, draftKey, isFresh, sent }) {
 }
 
 function receiptCard(incident, receipt, again) {
-  const done = notice("good", h("strong", receipt.repeated ? "この報告は既に受け付けています。" : "報告を受け付けました。"));
+  const done = notice(
+    "good",
+    h("strong", receipt.repeated ? "この報告は既に受け付けています。" : "報告を受け付けました。"),
+  );
   done.tabIndex = -1;
   return card(
     { title: "受領通知" },

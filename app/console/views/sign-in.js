@@ -14,6 +14,13 @@ export function signInView({ refused }) {
     "section.card.sign-in",
     h("h1", "即報ハブ"),
     refused && notice("alert", "トークンが無効か、失効しています。"),
-    form({ label: "ログイン", submit }, field("トークン", input("/token", { type: "password", required: true, autofocus: true }), "都道府県の管理者から受け取ったものを貼り付けます")),
+    form(
+      { label: "ログイン", submit },
+      field(
+        "トークン",
+        input("/token", { type: "password", required: true, autofocus: true }),
+        "都道府県の管理者から受け取ったものを貼り付けます",
+      ),
+    ),
   );
 }
