@@ -1,8 +1,9 @@
 """Whose series a report belongs to, and whether its sender may write there."""
 
 import hashlib
-import json
 from typing import Any
+
+from pydantic_core import to_json
 
 from app.domain.agencies import Actor, Agency, AgencyKind
 from app.domain.areas import JURISDICTION, unassigned_area
@@ -47,8 +48,8 @@ def check_jurisdiction(agency: Agency, area: str, incident: Incident) -> None:
 def fingerprint(report: ReportIn, figures: dict[str, Any], boxes: dict[str, Any]) -> str:
     """Equal for the same report sent again, by whatever channel. Personal boxes are no part of it."""
     content = (report.as_of, report.number, report.stage, report.form, report.detected_at, report.relay_requested)
-    canonical = json.dumps([content, figures, boxes], sort_keys=True, default=str)
-    return hashlib.sha256(canonical.encode()).hexdigest()[:32]
+    canonical = to_json([content, sorted(figures.items()), sorted(boxes.items())])
+    return hashlib.sha256(canonical).hexdigest()[:32]
 
 
 def lineage(number: int | None, content: str, *, proxy: bool) -> str:

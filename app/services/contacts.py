@@ -96,7 +96,8 @@ async def current_route(hub: Hub, to: str) -> list[RouteStep]:
     """For receipts, which are many: it may be a second behind another replica's edit."""
     recent = hub.resource(_recent)
     if recent.registry is None or recent.until < time.monotonic():
-        recent.registry, recent.until = await registry(hub), time.monotonic() + _CACHED_SECONDS
+        recent.until = time.monotonic() + _CACHED_SECONDS  # first, so that one caller reads it and not all
+        recent.registry = await registry(hub)
     return recent.registry.route(Party(to), hub.now())
 
 

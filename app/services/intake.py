@@ -122,13 +122,14 @@ async def _repeat(hub: Hub, place: _Filing, earlier: Revision) -> list[Notice]:
     return warnings
 
 
-async def _standing_with(connection: Any, place: _Filing, state: SeriesState, statement: Statement) -> Standing:
+async def _standing_with(hub: Hub, place: _Filing, state: SeriesState, statement: Statement) -> Standing:
     if not state.revisions and state.standing.precedes(statement):
         return state.standing.followed_by(statement)
     if state.revisions and state.revisions[-1].revision > place.revision:
         return state.standing  # its own correction overtook it on the way
     replaced = {each.id for each in state.revisions}
-    stored = await series.statements(connection, state.root.id, series.SeriesKey(place.agency.id, place.area))
+    async with hub.db.connection() as connection:
+        stored = await series.statements(connection, state.root.id, series.SeriesKey(place.agency.id, place.area))
     return Standing.of([*(each for each in stored if each.report_id not in replaced), statement])
 
 
@@ -190,22 +191,19 @@ async def submit(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) ->
     place = await _place(hub, actor, incident_id, report)
     content = report.stage, report.figures, place.boxes, report.relay_requested
     statement = Statement(str(uuid4()), report.as_of, place.number, sys.maxsize, *content)
-    async with hub.db.connection() as connection:
-        for _ in range(_ATTEMPTS):
-            state = await read_state(connection, place.incident_id, place.agency.id, place.area, place.lineage)
-            if state is None:
-                raise incidents.not_found()
-            filing.check_jurisdiction(place.agency, place.area, state.incident)
-            if earlier := next((each for each in state.revisions if each.revision == place.revision), None):
-                break
-            after = Series(place.agency, place.area, await _standing_with(connection, place, state, statement))
-            warnings = _warnings(hub, place, state, after)
-            columns = _columns(hub, actor, place, statement, warnings)
-            if await write_report(connection, columns, place.personal, state, after.standing):
-                break
-        else:
-            raise Unavailable("series_busy", "同じ機関・市町村の報告が集中しています。もう一度送ってください")
-    if earlier is None:
-        return await _receipt(hub, statement.report_id, state, after, warnings, repeated=False)
-    after = Series(place.agency, place.area, state.standing)
-    return await _receipt(hub, earlier.id, state, after, await _repeat(hub, place, earlier), repeated=True)
+    for _ in range(_ATTEMPTS):
+        state = await read_state(hub.db, place.incident_id, place.agency.id, place.area, place.lineage)
+        if state is None:
+            raise incidents.not_found()
+        filing.check_jurisdiction(place.agency, place.area, state.incident)
+        if earlier := next((each for each in state.revisions if each.revision == place.revision), None):
+            unchanged = Series(place.agency, place.area, state.standing)
+            return await _receipt(hub, earlier.id, state, unchanged, await _repeat(hub, place, earlier), repeated=True)
+        after = Series(place.agency, place.area, await _standing_with(hub, place, state, statement))
+        warnings = _warnings(hub, place, state, after)
+        # Made first, so that nothing can fail between the commit and the answer.
+        receipt = await _receipt(hub, statement.report_id, state, after, warnings, repeated=False)
+        columns = _columns(hub, actor, place, statement, warnings)
+        if await write_report(hub.db, columns, place.personal, state, after.standing):
+            return receipt
+    raise Unavailable("series_busy", "同じ機関・市町村の報告が集中しています。もう一度送ってください")

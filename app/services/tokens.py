@@ -10,12 +10,12 @@ from app.domain.agencies import PREFECTURE_ROLES, Actor, Agency, AgencyKind, Iss
 from app.domain.problems import Conflict, Invalid, NotFound, Unauthorized
 from app.services import agencies, journal
 from app.services.hub import Hub
-from app.store.database import CONNECT_TIMEOUT
 from app.store.tables.agencies import TokenRow
 
 _LOOK_UP = """
 SELECT t.id, t.name, t.role, a.id, a.kind, a.name, a.municipalities
-FROM tokens t JOIN agencies a ON a.id = t.agency_id WHERE t.digest = $1 AND t.revoked_at IS NULL
+FROM (SELECT) always_one_row
+LEFT JOIN (tokens t JOIN agencies a ON a.id = t.agency_id) ON t.digest = $1 AND t.revoked_at IS NULL
 """
 
 
@@ -24,10 +24,9 @@ def _digest(secret: str) -> bytes:
 
 
 async def authenticate(hub: Hub, secret: str) -> Actor:
-    # Every request starts here, so these short limits are what makes a 503 quick when the database hangs.
-    async with hub.db.connection(wait=CONNECT_TIMEOUT) as connection:
-        row = await connection.fetchrow(_LOOK_UP, _digest(secret), timeout=CONNECT_TIMEOUT)
-    if row is None:
+    # Every request starts here, so this statement's short time limit makes a 503 quick when the database hangs.
+    row = await hub.db.shared_row(_LOOK_UP, _digest(secret))
+    if row[0] is None:
         raise Unauthorized("invalid_token", "トークンが無効か、失効しています")
     token_id, name, role, agency_id, kind, agency_name, municipalities = row
     return Actor(Agency(agency_id, AgencyKind(kind), agency_name, tuple(municipalities)), Role(role), name, token_id)

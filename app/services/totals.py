@@ -128,8 +128,7 @@ async def _load(hub: Hub, incident: Incident, earlier: _Loaded | None) -> _Loade
 
 async def current(hub: Hub, incident_id: UUID, *, follow_join: bool = True) -> Totals:
     """Never older than the last commit before this call. The result is shared: do not change it."""
-    async with hub.db.connection() as connection:
-        found = await series.version(connection, incident_id)
+    found = await series.version(hub.db, incident_id)
     if found is None:
         raise incidents.not_found()
     incident, version = incident_from_json(found[0]), found[1]

@@ -5,10 +5,11 @@ where the ORM would cost more than the work. Inside a transaction, both use the 
 """
 
 import asyncio
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager
 from contextvars import ContextVar
 from decimal import Decimal
+from functools import partial
 from typing import Any, Self
 from uuid import UUID
 
@@ -17,6 +18,8 @@ import orjson
 from sqlalchemy import event, exc
 from sqlalchemy.ext.asyncio import create_async_engine
 from sqlmodel.ext.asyncio.session import AsyncSession
+
+from app.store.batching import Batcher
 
 CONNECT_TIMEOUT = 3.0
 POOL_TIMEOUT = 10.0
@@ -86,6 +89,7 @@ _current: ContextVar[tuple["Database", object, AsyncSession] | None] = ContextVa
 class Database:
     def __init__(self, url: str) -> None:
         self.url = url
+        self._batchers: dict[str, Batcher] = {}
         self._engine = create_async_engine(
             "postgresql+asyncpg://",
             async_creator=lambda: connect(url),
@@ -169,6 +173,19 @@ class Database:
         if not driver.is_in_transaction():  # SQLAlchemy sends BEGIN only with its own first statement
             await wrapped.exec_driver_sql("SELECT 1")
         yield driver
+
+    async def shared_row(self, query: str, *arguments: Any, timeout: float = CONNECT_TIMEOUT) -> Any:
+        """For the busiest statements: it must give exactly one row, and must never wait for a lock."""
+        if self.in_transaction:
+            async with self.connection() as connection:
+                return await connection.fetchrow(query, *arguments)
+        if query not in self._batchers:
+            self._batchers[query] = Batcher(partial(self._fetch_each, query, timeout), is_outage)
+        return await self._batchers[query].add(arguments)
+
+    async def _fetch_each(self, query: str, timeout: float, arguments: list[Sequence[Any]]) -> Any:
+        async with self.connection(wait=timeout) as connection:
+            return await connection.fetchmany(query, arguments, timeout=timeout)  # in one transaction
 
     @contextmanager
     def outside_transaction(self) -> Iterator[None]:

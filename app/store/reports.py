@@ -13,7 +13,7 @@ import orjson
 from app.domain.incidents import Incident
 from app.domain.report_notices import Numbered
 from app.domain.series import Standing
-from app.store.database import to_json
+from app.store.database import STATEMENT_TIMEOUT, Database, to_json
 from app.store.incidents import incident_from_json
 
 
@@ -46,9 +46,9 @@ SELECT to_jsonb(i)::text,
         FROM reports r WHERE {_SAME_SERIES} AND r.lineage = $4),
        ({_NEIGHBOUR} AND r.lineage < $4 ORDER BY r.lineage DESC, r.revision DESC LIMIT 1),
        ({_NEIGHBOUR} AND r.lineage > $4 AND r.lineage < ':' ORDER BY r.lineage, r.revision LIMIT 1)
-FROM incidents i
+FROM (SELECT) always_one_row
+LEFT JOIN incidents i ON i.id = $1
 LEFT JOIN series s ON s.incident_id = coalesce(i.joined_into, i.id) AND s.agency_id = $2 AND s.area = $3
-WHERE i.id = $1
 """  # ':' sorts just after the digits, so `< ':'` means the agency's own numbered reports
 
 
@@ -59,11 +59,11 @@ def _numbered(found: str | None) -> Numbered | None:
     return Numbered(number, datetime.fromisoformat(as_of))
 
 
-async def read_state(connection: Any, incident_id: UUID, agency: str, area: str, lineage: str) -> SeriesState | None:
-    row = await connection.fetchrow(_READ, incident_id, agency, area, lineage)
-    if row is None:
-        return None
+async def read_state(db: Database, incident_id: UUID, agency: str, area: str, lineage: str) -> SeriesState | None:
+    row = await db.shared_row(_READ, incident_id, agency, area, lineage)
     incident, root, version, standing, revisions, previous, following = row
+    if incident is None:
+        return None
     return SeriesState(
         incident_from_json(incident),
         incident_from_json(root or incident),
@@ -116,7 +116,7 @@ _PARAMETERS = {name: f"${index}::{kind}" for index, (name, kind) in enumerate((_
 # FOR KEY SHARE waits for a join or a parting, but for no other report, so that commits can share a flush.
 _WRITE = """
 WITH filed AS (
-    SELECT drill FROM incidents WHERE id = {incident_id} AND coalesce(joined_into, id) = {root} FOR KEY SHARE
+    SELECT drill FROM incidents WHERE id = {incident_id} AND coalesce(joined_into, id) = {root} {locking}
 ), moved AS (
     INSERT INTO series (incident_id, agency_id, area, version, standing)
     SELECT {root}, {agency_id}, {area}, {version} + 1, {standing} FROM filed
@@ -137,12 +137,28 @@ WITH filed AS (
 ), job AS (
     INSERT INTO review_jobs (incident_id) SELECT {root} FROM moved
 )
-SELECT version FROM moved
-""".format(columns=", ".join(_COLUMNS), values=", ".join(_PARAMETERS[name] for name in _COLUMNS), **_PARAMETERS)
+SELECT EXISTS (SELECT FROM moved)
+"""
+_WITHOUT_WAITING = """
+AND EXISTS (SELECT FROM series WHERE (incident_id, agency_id, area) = ({root}, {agency_id}, {area})
+            FOR NO KEY UPDATE SKIP LOCKED)
+FOR KEY SHARE SKIP LOCKED
+"""
+
+
+def _write_statement(locking: str) -> str:
+    values = ", ".join(_PARAMETERS[name] for name in _COLUMNS)
+    return _WRITE.format(
+        locking=locking.format(**_PARAMETERS), columns=", ".join(_COLUMNS), values=values, **_PARAMETERS
+    )
+
+
+_WRITE_WITH_OTHERS = _write_statement(_WITHOUT_WAITING)
+_WRITE_ALONE = _write_statement("FOR KEY SHARE")
 
 
 async def write_report(
-    connection: Any, columns: dict[str, Any], personal: dict[str, Any], state: SeriesState, standing: Standing
+    db: Database, columns: dict[str, Any], personal: dict[str, Any], state: SeriesState, standing: Standing
 ) -> bool:
     """Store a report with its standing, audit entry, event and job. False if the series has moved since `state`."""
     values = [to_json(columns[name]) if "json" in kind else columns[name] for name, kind in _COLUMNS.items()]
@@ -151,4 +167,8 @@ async def write_report(
     }
     summary["municipality"] = columns["area"] if columns["area"].isdecimal() else None
     others = (state.root.id, state.version, to_json(standing.to_json()), to_json(personal) if personal else None)
-    return await connection.fetchval(_WRITE, *values, *others, to_json(summary)) is not None
+    arguments = (*values, *others, to_json(summary))
+    if state.version and (await db.shared_row(_WRITE_WITH_OTHERS, *arguments, timeout=STATEMENT_TIMEOUT))[0]:
+        return True
+    async with db.connection() as connection:  # a new series, or one that an import or a join holds: it waits alone
+        return bool(await connection.fetchval(_WRITE_ALONE, *arguments))

@@ -13,7 +13,7 @@ from app.domain.readings import Figures
 from app.domain.reports import Stage
 from app.domain.series import Standing, Statement
 from app.domain.times import JST
-from app.store.database import to_json
+from app.store.database import Database, to_json
 
 
 class SeriesKey(NamedTuple):
@@ -83,14 +83,14 @@ async def rebuild(connection: Any, root_id: UUID, key: SeriesKey) -> None:
     )
 
 
-async def version(connection: Any, incident_id: UUID) -> tuple[str, int] | None:
+async def version(db: Database, incident_id: UUID) -> tuple[str, int] | None:
     """The incident as JSON, and a number that grows with any change to it or to its series."""
-    row = await connection.fetchrow(
+    incident, number = await db.shared_row(
         """SELECT to_jsonb(i)::text, i.version + (SELECT coalesce(sum(version), 0) FROM series WHERE incident_id = $1)
-           FROM incidents i WHERE id = $1""",
+           FROM (SELECT) always_one_row LEFT JOIN incidents i ON i.id = $1""",
         incident_id,
     )
-    return (row[0], row[1]) if row else None
+    return (incident, number) if incident else None
 
 
 async def changed_since(
