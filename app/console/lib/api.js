@@ -12,7 +12,7 @@ export const credentials = {
 };
 
 /** A problem document. Status 0 means that no answer came. */
-export class Problem extends Error {
+class Problem extends Error {
   constructor(status, document) {
     super(document.detail ?? document.title ?? `ハブがエラーを返しました（${status}）。`);
     this.status = status;

@@ -135,7 +135,7 @@ export function formDialog({ title, incident, wide, done = "記録しました�
   return node;
 }
 
-export function problemNotice(problem, describe = (error) => error.detail) {
+function problemNotice(problem, describe = (error) => error.detail) {
   return notice(
     "alert",
     h("strong", problem.message),
