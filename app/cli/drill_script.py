@@ -80,7 +80,8 @@ class _Drill:
             await self.call("POST", f"/v1/incidents/{earlier['id']}/close", {"reason": "訓練の終了"})
         for agency in _AGENCIES:
             await self.call("POST", "/v1/agencies", agency)
-        if not (await self.call("GET", "/v1/contacts?to=drill"))["items"]:
+        contacts = (await self.call("GET", "/v1/contacts?to=drill"))["items"]
+        if all(each["id"] != _DRILL_PHONE["id"] for each in contacts):
             await self.call("POST", "/v1/contacts", _DRILL_PHONE)
         incident = {"name": "総合防災訓練の想定地震", "hazard": "earthquake", "occurred_at": self.began.isoformat()}
         opened = await self.call("POST", "/v1/incidents", incident | {"drill": True}, agency=YATSUSHIRO)

@@ -47,7 +47,7 @@ def check_jurisdiction(agency: Agency, area: str, incident: Incident) -> None:
 
 def fingerprint(report: ReportIn, figures: dict[str, Any], boxes: dict[str, Any]) -> str:
     """Equal for the same report sent again, by whatever channel. Personal boxes are no part of it."""
-    content = (report.as_of, report.number, report.stage, report.form, report.detected_at, report.relay_requested)
+    content = (report.as_of.isoformat(), report.number, report.stage, report.form, report.relay_requested)
     canonical = to_json([content, sorted(figures.items()), sorted(boxes.items())])
     return hashlib.sha256(canonical).hexdigest()[:32]
 
