@@ -1,39 +1,33 @@
 """Putting the routers together."""
 
-from fastapi import FastAPI, Request, Response
-from fastapi.exceptions import RequestValidationError
-from starlette.exceptions import HTTPException
+from fastapi import FastAPI
+from fastapi.middleware.asyncexitstack import AsyncExitStackMiddleware
 from starlette.middleware.cors import CORSMiddleware
+from starlette.types import ASGIApp
 
 from app.api.middleware import Observed
 from app.api.pages import PAGES
 from app.api.routes import all_routes
-from app.domain.problems import Problem
-from app.routers.base.errors import problem_response
 from app.services.hub import Hub
 
 
-async def _answer(_: Request, error: Exception) -> Response:
-    return problem_response(error)
+class _Application(FastAPI):
+    def build_middleware_stack(self) -> ASGIApp:
+        """`Observed` answers every error, so the framework's four layers for errors would only cost time."""
+        stack: ASGIApp = Observed(AsyncExitStackMiddleware(self.router))
+        if origins := self.state.hub.settings.cors_origins:
+            exposed = ["ETag", "Retry-After", "X-Request-ID", "Content-Disposition"]
+            return CORSMiddleware(stack, origins, allow_methods=["*"], allow_headers=["*"], expose_headers=exposed)
+        return stack
 
 
 def create_app(hub: Hub) -> FastAPI:
-    app = FastAPI(
+    app = _Application(
         openapi_url=None,
         redirect_slashes=False,
         # Traces would carry request bodies, and with them personal data.
         telemetry={"tracing": False, "metrics": False, "logs": False, "operation_spans": False},
-        exception_handlers=dict.fromkeys((Problem, RequestValidationError, HTTPException), _answer),
     )
     app.state.hub = hub
     app.router.routes.extend([*all_routes(), *PAGES])
-    app.add_middleware(Observed)
-    if hub.settings.cors_origins:
-        app.add_middleware(
-            CORSMiddleware,
-            allow_origins=hub.settings.cors_origins,
-            allow_methods=["*"],
-            allow_headers=["*"],
-            expose_headers=["ETag", "Retry-After", "X-Request-ID", "Content-Disposition"],
-        )
     return app

@@ -5,10 +5,13 @@ import secrets
 import time
 
 import structlog
+from fastapi.exceptions import RequestValidationError
 from prometheus_client import Histogram
+from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from app.domain.problems import Problem
 from app.routers.base.errors import problem_response
 from app.services.health import as_unavailable
 
@@ -53,8 +56,8 @@ class Observed:
         except ClientDisconnect:
             status = 499
         except Exception as error:
-            unavailable = as_unavailable(error)
-            if unavailable is None:
+            unavailable = None if isinstance(error, Problem) else as_unavailable(error)
+            if unavailable is None and not isinstance(error, Problem | RequestValidationError | HTTPException):
                 log.exception("request failed")
             if not status:
                 await problem_response(unavailable or error)(scope, receive, send_with_headers)

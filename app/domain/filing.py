@@ -3,7 +3,7 @@
 import hashlib
 from typing import Any
 
-from pydantic_core import to_json
+import orjson
 
 from app.domain.agencies import Actor, Agency, AgencyKind
 from app.domain.areas import JURISDICTION, unassigned_area
@@ -48,7 +48,7 @@ def check_jurisdiction(agency: Agency, area: str, incident: Incident) -> None:
 def fingerprint(report: ReportIn, figures: dict[str, Any], boxes: dict[str, Any]) -> str:
     """Equal for the same report sent again, by whatever channel. Personal boxes are no part of it."""
     content = (report.as_of.isoformat(), report.number, report.stage, report.form, report.relay_requested)
-    canonical = to_json([content, sorted(figures.items()), sorted(boxes.items())])
+    canonical = orjson.dumps([content, figures, boxes], option=orjson.OPT_SORT_KEYS)
     return hashlib.sha256(canonical).hexdigest()[:32]
 
 

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import compress, repeat
+from operator import is_not
 from typing import Any, NamedTuple, Self
 
 from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler
@@ -50,6 +52,8 @@ def parse_number(raw: Any, *, decimal: bool = False, maximum: int) -> Number:
     """A plain number from JSON or a sheet, never negative. Counts and money are whole."""
     if isinstance(raw, bool) or not isinstance(raw, int | float | Decimal):
         raise ValueError("数値で指定してください")
+    if type(raw) is int and 0 <= raw <= maximum:
+        return raw
     number = Decimal(repr(raw)) if isinstance(raw, float) else Decimal(raw)
     if not number.is_finite() or number > maximum:
         raise ValueError(f"大きすぎます（上限 {maximum:,}）")
@@ -126,9 +130,16 @@ def number_to_json(number: Number | None) -> int | float | None:
     return float(number) if isinstance(number, Decimal) else number
 
 
-_MAXIMA = {key: figure.maximum for key, figure in CATALOGUE.items()}
+_LOWEST_MAXIMUM = min(figure.maximum for figure in CATALOGUE.values())
 _KEYS_BY_LABEL = {label: key for key, each in reversed(CATALOGUE.items()) for label in (each.label, *each.aliases)}
 _ERRORS_AT_MOST = 300
+
+
+def _split_integers(raw: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Nearly every figure is a plain integer, and is set apart here without a Python step for each."""
+    integers = dict(raw)
+    other_keys = compress(raw, map(is_not, map(type, raw.values()), repeat(int)))
+    return integers, {key: integers.pop(key) for key in other_keys}
 
 
 def _unknown_key(key: str) -> str:
@@ -173,12 +184,14 @@ class Figures:
         if not isinstance(raw, dict):
             raise ValueError("オブジェクトで指定してください")
         figures, errors = cls(), list[tuple[tuple[str | int, ...], str]]()
+        integers, others = _split_integers(raw)
+        counts = integers.values()
+        if counts and integers.keys() <= CATALOGUE.keys() and min(counts) >= 0 and max(counts) <= _LOWEST_MAXIMUM:
+            figures.values, raw = integers, others
         for key, value in raw.items():
-            if type(value) is int and 0 <= value <= _MAXIMA.get(key, -1):
-                figures.values[key] = value
-            elif len(errors) >= _ERRORS_AT_MOST:
+            if len(errors) >= _ERRORS_AT_MOST:
                 break
-            elif key not in CATALOGUE:
+            if key not in CATALOGUE:
                 errors.append(((key,), _unknown_key(str(key))))
             else:
                 try:
@@ -201,10 +214,12 @@ class Figures:
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
         """Read what `to_json` wrote, trusting it."""
-        figures = cls(dict(stored))
-        for key in [key for key, value in stored.items() if type(value) is not int and value is not None]:
-            del figures.values[key]
-            figures.put(key, parse_reading(stored[key], CATALOGUE[key]))
+        integers, others = _split_integers(stored)
+        figures = cls(integers)
+        for key, value in others.items():
+            figures.put(
+                key, Reading(Decimal(repr(value))) if type(value) is float else parse_reading(value, CATALOGUE[key])
+            )
         return figures
 
     @classmethod

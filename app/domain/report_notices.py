@@ -29,10 +29,9 @@ def _on_figure(code: str, key: str, detail: str) -> Notice:
 
 
 def _falls(given: Figures, before: Figures) -> Iterator[Notice]:
-    earlier_values = before.values
-    for key, value in given.values.items():
-        if value is not None and value < (earlier_values.get(key) or 0) and key not in CURRENT:
-            change = f"{CATALOGUE[key].label}が {earlier_values[key]} から {value} に減りました"
+    for (key, value), earlier in zip(given.values.items(), map(before.values.get, given.values), strict=True):
+        if earlier and value is not None and value < earlier and key not in CURRENT:
+            change = f"{CATALOGUE[key].label}が {earlier} から {value} に減りました"
             yield _on_figure("figure_decreased", key, f"{change}。被害の数は累計で報告します")
 
 

@@ -49,7 +49,9 @@ class Sections(DisasterSections, AccidentSections, PrefecturalSections):
     def boxes(self) -> tuple[Boxes, Boxes]:
         """The public boxes and the personal ones."""
         given: dict[str, Section | list[Record]] = {
-            name: section for name in SECTION_NAMES if (section := self.__dict__[name]) is not None
+            name: section
+            for name in sorted(self.model_fields_set.intersection(SECTION_NAMES))
+            if (section := self.__dict__[name]) is not None
         }
         return flatten(given)
 

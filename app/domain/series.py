@@ -15,7 +15,8 @@ from app.domain.sections.base import Boxes
 from app.domain.sections.counts import number_in
 
 
-class Statement(NamedTuple):
+@dataclass
+class Statement:
     """The part of a stored report that counts."""
 
     report_id: str
@@ -31,7 +32,7 @@ class Statement(NamedTuple):
     def order(self) -> tuple[datetime, int, int]:
         return self.as_of, self.number or 0, self.arrival
 
-    @property
+    @cached_property
     def levels(self) -> dict[str, Number]:
         """The values that rise and fall, and so have a peak: such figures, and boxes named `current_…`."""
         values = self.figures.values
@@ -39,7 +40,9 @@ class Statement(NamedTuple):
         return figures | {
             path: number
             for path, value in self.boxes.items()
-            if path.rpartition(".")[2].startswith("current_") and (number := number_in(value)) is not None
+            if ".current_" in path
+            and path.rpartition(".")[2].startswith("current_")
+            and (number := number_in(value)) is not None
         }
 
     @property

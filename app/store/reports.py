@@ -5,6 +5,7 @@ No lock is held between them. The write goes through only if the series is still
 
 from dataclasses import dataclass
 from datetime import datetime
+from operator import itemgetter
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -104,6 +105,8 @@ _COLUMNS = {
     "boxes": "text::json",
     "warnings": "text::json",
 }
+_JSON_COLUMNS = [name for name, kind in _COLUMNS.items() if "json" in kind]
+_in_column_order = itemgetter(*_COLUMNS)
 _OTHERS = {
     "root": "uuid",
     "version": "int",
@@ -161,7 +164,7 @@ async def write_report(
     db: Database, columns: dict[str, Any], personal: dict[str, Any], state: SeriesState, standing: Standing
 ) -> bool:
     """Store a report with its standing, audit entry, event and job. False if the series has moved since `state`."""
-    values = [to_json(columns[name]) if "json" in kind else columns[name] for name, kind in _COLUMNS.items()]
+    values = _in_column_order(columns | {name: to_json(columns[name]) for name in _JSON_COLUMNS})
     summary = {"id": columns["id"], "agency": columns["agency_id"]} | {
         name: columns[name] for name in ("number", "revision", "as_of", "stage")
     }

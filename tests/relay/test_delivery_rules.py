@@ -27,7 +27,7 @@ def test_back_off_doubles_up_to_a_minute():
     assert [back_off(n).seconds for n in (1, 2, 3, 5, 6, 10_000)] == [2, 4, 8, 32, 60, 60]
 
 
-@pytest.mark.parametrize("status", set(Status) - {Status.ACKNOWLEDGED})
+@pytest.mark.parametrize("status", sorted(set(Status) - {Status.ACKNOWLEDGED}))
 @pytest.mark.parametrize("result", Result)
 def test_only_acceptance_makes_a_delivery_sent(status, result):
     assert (after_attempt(status, result, 1).status is Status.SENT) == (result is Result.ACCEPTED)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from app.domain.figures import CATALOGUE
@@ -127,13 +128,16 @@ def _stated(figures: Figures, key: str) -> tuple[Any, bool]:
     return value, certainty is Certainty.EXACT
 
 
+@cache
+def _tallies_of(sections: frozenset[str]) -> list[Tally]:
+    return [tally for tally in TALLIES if tally.section in sections]
+
+
 def disagreements(lists: Mapping[str, Sequence[Row]], figures: Figures, touched: Collection[str]) -> Iterator[Notice]:
     """Warnings for the figures whose list or count is among the `touched` sections and figure keys."""
     listed: dict[str, _Listed] = {}
     concerned: set[str] = set()
-    for tally in TALLIES:
-        if tally.section not in lists:
-            continue
+    for tally in _tallies_of(frozenset(lists)):
         amounts = tally.amounts(lists[tally.section])
         known = [amount for amount in amounts if isinstance(amount, int)]
         entry = listed.setdefault(tally.figure, _Listed())

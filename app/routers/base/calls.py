@@ -1,11 +1,12 @@
 """A route takes one of these as its `call`. The type says which roles may call it; a route without one cannot be made."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
 from starlette.requests import Request
 
 from app.domain.agencies import PREFECTURE_ROLES, Actor, Role
+from app.routers.base.bodies import parse_json
 from app.services.hub import Hub
 
 
@@ -13,11 +14,14 @@ class Call(Request):
     hub: Hub
     actor: Actor
 
-    def keep_body(self, body: bytes) -> None:
-        self._body = body
-
-    def keep_json(self, parsed: Any) -> None:
-        self._json = parsed
+    def keep_body(self, body: bytes, *, as_json: bool) -> None:
+        """Hand FastAPI a body that has been read within limits, and parsed."""
+        self._body = body or (b"{}" if as_json else b"")
+        if as_json:
+            self._json = parse_json(self._body)
+            if self.headers.get("content-type") != "application/json":  # `curl -d` calls it a form
+                self._headers = self.headers.mutablecopy()
+                self._headers["content-type"] = "application/json"
 
 
 @dataclass(frozen=True)

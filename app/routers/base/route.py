@@ -1,13 +1,14 @@
 """The steps before every route's own work: token, role, fair share, body, and Idempotency-Key."""
 
 from collections.abc import Awaitable, Callable, Coroutine
-from contextlib import suppress
+from contextlib import AbstractAsyncContextManager, nullcontext, suppress
 from typing import Any, TypeVar, get_type_hints
 from urllib.parse import unquote_to_bytes
 from uuid import UUID
 
 from fastapi import APIRouter, params
 from fastapi.dependencies.models import Dependant
+from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
 from starlette.requests import Request
 from starlette.responses import Response
@@ -16,7 +17,7 @@ from app.domain.agencies import Role
 from app.domain.places import validating_for
 from app.domain.problems import FieldError, Forbidden, Invalid, Unauthorized, json_pointer, printable
 from app.domain.text import nearest, unknown_name
-from app.routers.base.bodies import DEFAULT_LIMIT, parse_json, read_body
+from app.routers.base.bodies import DEFAULT_LIMIT, read_body
 from app.routers.base.calls import Allow, Call
 from app.routers.base.fairness import allowances
 from app.services import idempotency, tokens
@@ -100,39 +101,57 @@ async def _once(call: Call, key: str, run: Callable[[], Awaitable[Response]]) ->
 
 
 class HubRoute(APIRoute):
+    def _direct_handler(self) -> Handler | None:
+        """For a route with only a path and a JSON body, which makes its own Response, as intake does.
+
+        FastAPI's general solver of parameters takes a tenth of the time of a whole report.
+        """
+        needs = self.dependant
+        fields = [(field, "path") for field in needs.path_params] + [(field, "body") for field in needs.body_params]
+        hints = get_type_hints(self.endpoint)
+        if hints.pop("return", None) is not Response or hints.keys() != {"call", "body", *self.param_convertors}:
+            return None
+
+        async def handle(call: Request) -> Response:
+            values, errors = {}, []
+            for field, place in fields:
+                given, at = (
+                    (await call.json(), ()) if place == "body" else (call.path_params[field.name], (field.name,))
+                )
+                values[field.name], faults = field.validate(given, loc=(place, *at))
+                errors += faults
+            if errors:
+                raise RequestValidationError(errors)
+            response: Response = await self.endpoint(call, **values)
+            return response
+
+        return handle
+
     def get_route_handler(self) -> Handler:
-        handler = super().get_route_handler()
+        handler = self._direct_handler() or super().get_route_handler()
         roles = allowed_roles(self.endpoint)
         limit = _LIMITS.get(self.endpoint, DEFAULT_LIMIT)
         query_names = _query_names(self.dependant)
         takes_json = self.body_field is not None and not isinstance(self.body_field.field_info, params.Form)
 
-        async def run(call: Call) -> Response:
-            if self.include_in_schema:
-                _check_url(call, query_names)
-            if call.method in ("POST", "PUT", "PATCH"):
-                body = await read_body(call, limit)
-                call.keep_body(body or (b"{}" if takes_json else b""))
-                if takes_json:
-                    call.keep_json(parse_json(await call.body()))
-                    # It is JSON whatever it was labelled as: `curl -d` calls it a form.
-                    call.scope["headers"] = [each for each in call.scope["headers"] if each[0] != b"content-type"]
-                    del call._headers
-            with validating_for(call.hub.prefecture, call.hub.now()):
-                key = call.headers.get("idempotency-key") if roles and call.method == "POST" else None
-                return await (handler(call) if key is None else _once(call, key, lambda: handler(call)))
-
         async def handle(request: Request) -> Response:
             call = Call(request.scope, request.receive)
-            call.hub = request.app.state.hub
-            if roles is None:
-                return await run(call)
-            call.actor = await tokens.authenticate(call.hub, _bearer(call))
-            call.scope["token_id"] = call.actor.token_id
-            if call.actor.role not in roles:
-                raise Forbidden("role_not_allowed", f"{call.actor.role.label}のトークンでは、この操作はできません")
-            async with call.hub.resource(allowances)[call.actor.token_id]:
-                return await run(call)
+            hub = call.hub = request.app.state.hub
+            turn: AbstractAsyncContextManager[None] = nullcontext()
+            if roles is not None:
+                actor = call.actor = await tokens.authenticate(hub, _bearer(call))
+                call.scope["token_id"] = actor.token_id
+                if actor.role not in roles:
+                    raise Forbidden("role_not_allowed", f"{actor.role.label}のトークンでは、この操作はできません")
+                turn = hub.resource(allowances)[actor.token_id]
+            async with turn:
+                if self.include_in_schema:
+                    _check_url(call, query_names)
+                if call.method in ("POST", "PUT", "PATCH"):
+                    call.keep_body(await read_body(call, limit), as_json=takes_json)
+                with validating_for(hub.prefecture, hub.now()):
+                    key = call.headers.get("idempotency-key") if roles and call.method == "POST" else None
+                    return await (handler(call) if key is None else _once(call, key, lambda: handler(call)))
 
         return handle
 
@@ -143,6 +162,5 @@ def new_router(tag: str, prefix: str = "/v1") -> APIRouter:
         prefix=prefix,
         tags=[tag],
         route_class=HubRoute,
-        strict_content_type=False,
         generate_unique_id_function=lambda route: route.name,
     )
