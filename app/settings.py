@@ -64,6 +64,17 @@ class Settings(BaseSettings):
             raise ValueError("must start with postgresql://")
         return SecretStr(f"postgresql://{rest}")
 
+    def as_environment(self) -> dict[str, str]:
+        """What was given, by flag or by variable, for another process to read."""
+
+        def text(value: Any) -> str:
+            if isinstance(value, SecretStr):
+                return value.get_secret_value()
+            return ",".join(value) if isinstance(value, list) else str(value)
+
+        given = {name: getattr(self, name) for name in self.model_fields_set}
+        return {f"SOKUHO_{name.upper()}": text(value) for name, value in given.items() if value is not None}
+
     @property
     def mailbox(self) -> Path:
         return self.data_dir / "mailbox"

@@ -189,6 +189,10 @@ class Bench:
         await self.first_bulletin()
         await self.fill_to(small)
         before = await self.throughput()
+        _, shown = await self.against_floor(
+            self.next_report, lambda: self._report("/write-plainly", next(self._floor_turns)), 201
+        )
+        self.say("Intake / an untuned route (for comparison)", shown)
         await self.fill_to(large)
         for name, early, late in zip(("intake", "totals"), before, await self.throughput(), strict=True):
             self.say(f"Cost of {name}, large against small", f"{early / late:.2f}", "<= 1.25", early / late <= 1.25)

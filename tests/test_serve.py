@@ -22,12 +22,16 @@ def deaths(client, incident):
     return ok(client.get(f"/v1/incidents/{incident}/totals"))["figures"]["deaths"]["value"]
 
 
-def wait_for_status(client, url, status):
+def wait_until(check):
     deadline = time.monotonic() + 60
-    while (response := client.get(url)).status_code != status:
-        assert time.monotonic() < deadline, response.text
+    while not (result := check()):
+        assert time.monotonic() < deadline
         time.sleep(0.02)
-    return response
+    return result
+
+
+def wait_for_status(client, url, status):
+    return wait_until(lambda: (response := client.get(url)).status_code == status and response)
 
 
 def test_hub_keeps_its_data_and_its_prefecture_through_kill_9_of_itself_and_of_its_database(tmp_path):
@@ -55,9 +59,15 @@ def test_hub_keeps_its_data_and_its_prefecture_through_kill_9_of_itself_and_of_i
         wait_for_status(client, f"/v1/incidents/{incident}/totals", 200)
         assert deaths(client, incident) == 3
 
-        postgres = postmaster_pid(data)
+        (worker,) = [each for each in psutil.Process(hub.popen.pid).children() if "worker" in each.cmdline()]
+        worker.kill()
+        hub.wait_for("the worker ended and is started again")
+        ok(client.post(f"/v1/incidents/{incident}/bulletins", json={"note": "再起動の後"}), 201)
+        wait_until(lambda: ok(client.get(f"/v1/incidents/{incident}/bulletins"))["items"][-1]["state"] != "sending")
+
+        children = psutil.Process(hub.popen.pid).children()
         assert hub.stop() == 0
-        assert not psutil.pid_exists(postgres)
+        assert psutil.wait_procs(children, timeout=30)[1] == []
         logged = [json.loads(line) for line in hub.output.splitlines() if line.startswith("{")]
         assert any(line["request_id"] == refusal.headers["x-request-id"] for line in logged if "request_id" in line)
         assert [line for line in logged if line["level"] == "error"] == []
@@ -73,6 +83,7 @@ async def test_replicas_that_start_together_migrate_once_and_sigterm_drains(serv
             "admin_token": "given",
             "data_dir": tmp_path,
             "port": 0,
+            "worker": False,
         }
         with (
             Process(tmp_path / "a", "serve", **settings) as first,

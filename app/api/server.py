@@ -1,7 +1,6 @@
 """Serving the application until the process is told to stop."""
 
 import asyncio
-import signal
 import socket
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
@@ -58,11 +57,3 @@ async def serving(hub: Hub, listener: socket.socket) -> AsyncIterator[str]:
     finally:
         hub.stopping = server.should_exit = True
         await running
-
-
-def stop_signal() -> asyncio.Event:
-    """Set by Ctrl-C or SIGTERM."""
-    stop = asyncio.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        asyncio.get_running_loop().add_signal_handler(number, stop.set)
-    return stop

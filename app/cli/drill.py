@@ -2,15 +2,13 @@
 
 import os
 import secrets
-import signal
 import socket
-import threading
-import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from app.cli.children import end_with
 from app.cli.local import fail, load_settings
 from app.cli.remote import say
 from app.cli.serve import DRILL_MARK, run_hub
@@ -38,12 +36,6 @@ def _usual_or_any_port() -> int:
     return _USUAL_PORT
 
 
-def _stop_when_orphaned(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.2)
-    os.kill(os.getpid(), signal.SIGTERM)
-
-
 @commands.command(rich_help_panel="Run a hub")
 def drill(
     data_dir: Annotated[Path, typer.Option(help="A folder for drills alone.")] = Path(".drill"),
@@ -56,7 +48,7 @@ def drill(
     for name in [name for name in os.environ if name.upper().startswith("SOKUHO_")]:
         del os.environ[name]  # they may name a real database or mail server
     if end_with_parent:
-        threading.Thread(target=_stop_when_orphaned, args=[os.getppid()], daemon=True).start()
+        end_with(os.getppid())
     _claim_folder(data_dir)
     token = "sokuho_" + secrets.token_urlsafe(24)
 

@@ -1,12 +1,15 @@
 """`sokuho serve` and `sokuho worker`."""
 
+import asyncio
 import gc
+import signal
 from collections.abc import Awaitable, Callable
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from app.cli.children import end_with_hub, worker_process
 from app.cli.local import DataDirOption, PrefectureOption, database, fail, load_settings
 
 if TYPE_CHECKING:
@@ -17,22 +20,36 @@ commands = typer.Typer()
 DRILL_MARK = "drill-only"
 
 
+def _collect_garbage_again() -> None:
+    """What start-up made lives for good: walking it would slow the start, and every collection after."""
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 20)
+    gc.enable()
+
+
+def _stop_signal() -> asyncio.Event:
+    stop = asyncio.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    return stop
+
+
 def run_hub(settings: "Settings", when_ready: "Callable[[Hub, str], Awaitable[None]]") -> None:
+    gc.disable()
     import uvloop
 
-    from app.api.server import listen, serving, stop_signal
+    from app.api.server import listen, serving
     from app.services import tokens
     from app.services.hub import open_hub
-    from app.worker import working
 
     async def run(database_url: str) -> None:
-        stop = stop_signal()
+        stop = _stop_signal()
+        variables = settings.as_environment() | {"SOKUHO_DATABASE_URL": database_url}
         async with open_hub(settings, database_url) as hub:
             if token := await tokens.ensure_admin(hub):
                 typer.echo(f"Admin token (shown only this once): {token}")
-            async with working(hub) if settings.worker else nullcontext(), serving(hub, listener) as url:
-                gc.freeze()  # what start-up made lives for good, and need not be walked by each collection
-                gc.set_threshold(20_000, 20, 20)
+            async with worker_process(variables) if settings.worker else nullcontext(), serving(hub, listener) as url:
+                _collect_garbage_again()
                 await when_ready(hub, url)
                 await stop.wait()
 
@@ -51,7 +68,7 @@ def serve(
     host: Annotated[str | None, typer.Option(help="Address to listen on. Default: 127.0.0.1.")] = None,
     port: Annotated[int | None, typer.Option(help="Default: 8000.")] = None,
     profile: Annotated[str | None, typer.Option(help="A shipped profile's name, or a file.")] = None,
-    worker: Annotated[bool | None, typer.Option(help="Run the relay in this process too. Default: on.")] = None,
+    worker: Annotated[bool | None, typer.Option(help="Run a worker for the relay too. Default: on.")] = None,
 ) -> None:
     """Migrate the database, serve the API and the console, and run the relay."""
 
@@ -70,17 +87,19 @@ def serve(
 @commands.command("worker", rich_help_panel="Run a hub")
 def run_worker(prefecture: PrefectureOption = None, data_dir: DataDirOption = None) -> None:
     """Run the relay and the other background work alone, with no API."""
+    end_with_hub()
+    gc.disable()
     import uvloop
 
-    from app.api.server import stop_signal
     from app.services.hub import open_hub
     from app.worker import working
 
     settings = load_settings(prefecture=prefecture, data_dir=data_dir)
 
     async def run(database_url: str) -> None:
-        stop = stop_signal()
+        stop = _stop_signal()
         async with open_hub(settings, database_url) as hub, working(hub):
+            _collect_garbage_again()
             typer.echo(f"The worker for {hub.prefecture.name} is running")
             await stop.wait()
 

@@ -64,26 +64,31 @@ async def _review(hub: Hub, incident_id: UUID, *, wait: bool) -> bool:
     return succeeded
 
 
-async def catch_up(hub: Hub) -> bool:
-    """Review all that waits, now, so that what is read next follows from every report so far."""
+async def review_everything(hub: Hub) -> bool:
+    """All that waits, with no rest. False if any part failed."""
     outcomes = [await _review(hub, incident_id, wait=True) for incident_id in await _waiting(hub)]
     return all(outcomes)
 
 
-@duty(every=0.1)
-async def review_changed_incidents(hub: Hub) -> None:
+async def catch_up(hub: Hub, *, wait: bool = True) -> None:
+    """Review what waits, so that what is read next follows from every report so far, unless they are flooding in."""
     resting = hub.resource(_resting_until)
     for incident_id in await _waiting(hub):
         now, started = time.monotonic(), time.thread_time()
         rested_since = max(resting.get(incident_id, -math.inf), now - _SAVED_REST_AT_MOST)
         if rested_since > now:
             continue
-        resting[incident_id] = now + _LONGEST_REST  # stands if the review fails
         try:
-            if await _review(hub, incident_id, wait=False):
-                rest = (time.thread_time() - started) * _REST_PER_SECOND_OF_WORK
-                resting[incident_id] = min(rested_since + rest, time.monotonic() + _LONGEST_REST)
+            succeeded = await _review(hub, incident_id, wait=wait)
         except Exception as error:
             if is_outage(error):
                 raise
             log.exception("review failed", incident=incident_id)
+            succeeded = False
+        rested_at = rested_since + (time.thread_time() - started) * _REST_PER_SECOND_OF_WORK if succeeded else math.inf
+        resting[incident_id] = min(rested_at, time.monotonic() + _LONGEST_REST)
+
+
+@duty(every=0.1)
+async def review_changed_incidents(hub: Hub) -> None:
+    await catch_up(hub, wait=False)

@@ -93,7 +93,7 @@ class Site:
     async def settle(self):
         """Do what the worker would, until nothing is left that is due by the test's clock."""
         for _ in range(50):
-            assert await reviews.catch_up(self.hub), "a review failed: see the captured log"
+            assert await reviews.review_everything(self.hub), "a review failed: see the captured log"
             busy = [await duty.run(self.hub) for duty in DUTIES if duty.run is not reviews.review_changed_incidents]
             if not any(busy) and not await self.sql("SELECT 1 FROM review_jobs LIMIT 1"):
                 return
