@@ -10,7 +10,7 @@ from app.domain.receipts import Receipt
 from app.domain.rounds import Exemption, ExemptionIn, NoChange, Round, RoundIn, RoundProgress
 from app.domain.text import Name
 from app.routers.base import AnyCall, IncidentId, OperatorCall, ReporterCall, new_router
-from app.services import obligations, rounds
+from app.services import masking, obligations, rounds
 
 router = new_router("報告義務")
 
@@ -45,7 +45,8 @@ async def call_round(call: OperatorCall, incident_id: IncidentId, body: RoundIn)
 
 @router.get("/incidents/{incident_id}/rounds", summary="一斉照会と回答の状況（新しい順）")
 async def list_rounds(call: AnyCall, incident_id: IncidentId) -> Page[RoundProgress]:
-    return Page(items=await rounds.listing(call.hub, incident_id))
+    found = Page[RoundProgress](items=await rounds.listing(call.hub, incident_id))
+    return found if call.actor.is_prefecture else await masking.mask_names(call.hub, incident_id, found)
 
 
 @router.post("/incidents/{incident_id}/rounds/{round_id}/cancel", summary="一斉照会を取り消す")
