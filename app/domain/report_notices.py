@@ -14,7 +14,7 @@ from app.domain.places import Prefecture
 from app.domain.readings import Figures
 from app.domain.reports import ReportIn, Stage
 from app.domain.sections.base import CheckContext
-from app.domain.series import Series, Standing, derive
+from app.domain.series import Series, Standing, derive, sum_of_parts
 
 _PARTS_OF = [(figure.key, figure.part_of) for figure in CATALOGUE.values() if figure.part_of]
 
@@ -51,9 +51,9 @@ def _contradictions(given: Figures, standing: Figures) -> Iterator[Notice]:
             yield _on_figure("people_below_households", people, detail)
     for figure in DERIVED:
         if (reported := stated.get(figure.key)) is not None:
-            parts = [value for part in figure.parts if (value := values.get(part)) is not None]
-            if parts and sum(parts) != reported:
-                detail = f"{figure.label} {reported} が内訳の合計 {sum(parts)} と合いません"
+            parts = sum_of_parts(figure, standing)
+            if parts and parts.value not in (None, reported):
+                detail = f"{figure.label} {reported} が内訳の合計 {parts.value} と合いません"
                 yield _on_figure("derived_disagrees", figure.key, detail)
 
 

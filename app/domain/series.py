@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 from app.domain.agencies import Agency
-from app.domain.figures import CURRENT, DERIVED, Figure, Number
+from app.domain.figures import CATALOGUE, CURRENT, DERIVED, Figure, Number
 from app.domain.readings import Certainty, Figures, Reading
 from app.domain.reports import Sections, Stage
 from app.domain.sections.base import Boxes
@@ -161,19 +161,51 @@ def least_certain(certainties: Iterable[Certainty]) -> Certainty:
     return max(certainties, key=_DOUBT.__getitem__, default=Certainty.EXACT)
 
 
+def _terms(figure: Figure) -> tuple[Figure, ...]:
+    """What is added to give it. A subtotal takes the place of its parts, since forms have one box for 軽傷等 or 半壊."""
+    subtotals = [each for each in DERIVED[: DERIVED.index(figure)] if set(each.parts) < set(figure.parts)]
+    covered = {part for each in subtotals for part in each.parts}
+    return (*subtotals, *(CATALOGUE[part] for part in figure.parts if part not in covered))
+
+
+_TERMS = {figure.key: _terms(figure) for figure in DERIVED}
+INSIDE = {figure.key: frozenset(figure.parts).union(each.key for each in _TERMS[figure.key]) for figure in DERIVED}
+"""The parts and subtotals of each derived figure."""
+
+
+def sum_of_parts(figure: Figure, figures: Figures) -> Reading | None:
+    """None where they say nothing. 重傷 0 with 軽傷 多数 is 多数, not 0."""
+    known, marks = [], []
+    for term in _TERMS[figure.key]:
+        if term.parts and (subtotal := derive(term, figures)):
+            value, mark = subtotal.value, None if subtotal.certainty is Certainty.EXACT else subtotal.certainty
+        else:
+            value, mark = figures.values.get(term.key), figures.marks.get(term.key)
+        if value is not None:
+            known.append(value)
+        if mark:
+            marks.append(Reading(value, mark))
+    if not marks:
+        return Reading(sum(known)) if known else None
+    is_unknown = not any(known) and any(each.value is None for each in marks)
+    return Reading(None if is_unknown else sum(known), least_certain(each.certainty for each in marks))
+
+
 def derive(figure: Figure, figures: Figures) -> Reading | None:
     """A derived figure from its parts, or None where they say nothing or the reported whole must stand.
 
-    A reported whole stands while some part is unknown and it is the larger: 負傷者10 with 重傷2 is still 10.
+    A reported whole counts while some part is unknown: 負傷者10 with 重傷2 is still 10, and 負傷者多数 is still 多数.
     """
-    known = [value for part in figure.parts if (value := figures.values.get(part)) is not None]
-    marks = [figures.marks[part] for part in figure.parts if part in figures.marks] if figures.marks else []
-    whole = figures.values.get(figure.key)
-    if whole is not None and len(known) < len(figure.parts) and (not known or whole > sum(known)):
+    if figure.key not in _TERMS or (parts := sum_of_parts(figure, figures)) is None:
         return None
-    if not known and not marks:
+    whole, mark = figures.values.get(figure.key), figures.marks.get(figure.key)
+    if (not whole and not mark) or all(figures.values.get(part) is not None for part in figure.parts):
+        return parts
+    if whole and whole > (parts.value or 0):
         return None
-    return Reading(sum(known) if known else None, least_certain(marks))
+    if mark in (Certainty.UNCONFIRMED, Certainty.MANY):
+        return Reading(parts.value or None, least_certain((mark, parts.certainty)))
+    return parts
 
 
 def with_derived(figures: Figures) -> Figures:
@@ -181,6 +213,7 @@ def with_derived(figures: Figures) -> Figures:
     result = Figures(dict(figures.values), dict(figures.marks))
     for figure in DERIVED:
         if reading := derive(figure, figures):
+            result.values.pop(figure.key, None)
             result.marks.pop(figure.key, None)
             result.put(figure.key, reading)
     return result
