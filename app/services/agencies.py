@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from sqlalchemy.dialects.postgresql import insert
-from sqlmodel import col, select, update
+from sqlmodel import col, update
 
 from app.domain.agencies import JMA_AGENCY_ID, Actor, Agency, AgencyChange, AgencyIn, AgencyKind
 from app.domain.problems import Conflict, Invalid, NotFound
@@ -37,8 +37,9 @@ async def add_built_in_agencies(hub: Hub) -> None:
 
 
 async def all_agencies(hub: Hub) -> dict[str, Agency]:
-    async with hub.db.session() as session:
-        return {row.id: _agency(row) for row in await session.exec(select(AgencyRow).order_by(col(AgencyRow.seq)))}
+    async with hub.db.connection() as connection:  # every review asks, and the ORM's rows cost more than the query
+        rows = await connection.fetch("SELECT id, kind, name, municipalities FROM agencies ORDER BY seq")
+    return {id_: Agency(id_, AgencyKind(kind), name, tuple(covered)) for id_, kind, name, covered in rows}
 
 
 async def find(hub: Hub, name_or_id: str) -> Agency | None:

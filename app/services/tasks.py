@@ -1,9 +1,9 @@
 """Opening and closing what waits for a person."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from uuid import UUID
 
-from sqlmodel import col, or_, select
+from sqlmodel import col, select
 
 from app.domain.agencies import Actor
 from app.domain.incidents import Incident
@@ -12,6 +12,7 @@ from app.domain.problems import Conflict, NotFound
 from app.domain.tasks import Need, Task, TaskStatus
 from app.services import incidents, journal
 from app.services.hub import Hub
+from app.store import tasks as store
 from app.store.tables.tasks import TaskRow
 
 _KEPT_CURRENT = ("title", "detail", "data", "agency_id", "priority", "closable")
@@ -26,30 +27,34 @@ async def _close(hub: Hub, incident: Incident | None, row: TaskRow) -> None:
     await _announce(hub, "task.closed", incident, row)
 
 
+async def _update(hub: Hub, incident: Incident | None, needs: Mapping[UUID, Need | None]) -> None:
+    """Bring tasks up to date, and close those without a need. One that a person has just closed is left alone."""
+    query = select(TaskRow).where(col(TaskRow.id).in_(needs), TaskRow.status == TaskStatus.OPEN).with_for_update()
+    async with hub.db.session() as session:
+        for row in (await session.exec(query.execution_options(populate_existing=True))).all():
+            if need := needs[row.id]:
+                row.sqlmodel_update({name: getattr(need, name) for name in _KEPT_CURRENT})
+                await _announce(hub, "task.changed", incident, row)
+            else:
+                await _close(hub, incident, row)
+
+
 async def _apply(
     hub: Hub, incident: Incident | None, kind: str, needs: Iterable[Need], ended: str | None, *, whole: bool
 ) -> None:
     incident_id = incident.id if incident else None
     wanted = {need.key: need for need in needs}
-    query = select(TaskRow).where(
-        TaskRow.incident_id == incident_id,
-        TaskRow.kind == kind,
-        or_(TaskRow.status == TaskStatus.OPEN, col(TaskRow.closed_by).is_not(None)),
-    )
     async with hub.db.session() as session:
         await hub.db.lock(f"tasks {incident_id} {kind}")
-        for row in (await session.exec(query.execution_options(populate_existing=True))).all():
-            need = wanted.pop(row.key, None)  # one that a person has closed is not opened again
-            if row.status != TaskStatus.OPEN:
-                continue
-            if need is None:
-                if whole or row.key == ended:
-                    await _close(hub, incident, row)
-            elif changes := {
-                name: getattr(need, name) for name in _KEPT_CURRENT if getattr(need, name) != getattr(row, name)
-            }:
-                row.sqlmodel_update(changes)
-                await _announce(hub, "task.changed", incident, row)
+        async with hub.db.connection() as connection:
+            stored = await store.open_or_closed_by_hand(connection, incident_id, kind)
+        outdated: dict[UUID, Need | None] = {}
+        for task_id, is_open, known in stored:
+            need = wanted.pop(known.key, None)  # one that a person has closed is not opened again
+            if is_open and need != known and (need or whole or known.key == ended):
+                outdated[task_id] = need
+        if outdated:
+            await _update(hub, incident, outdated)
         for need in wanted.values():
             row = TaskRow(
                 incident_id=incident_id,
