@@ -103,6 +103,25 @@ async def test_reports_that_race_a_join_and_a_parting_are_all_counted(site):
 
 
 async def test_opening_a_look_alike_is_allowed_with_a_warning(site):
-    first = await site.operator.open_incident()
+    first = await site.operator.open_incident(hazard=None)
     (warning,) = (await site.operator.send_json("/v1/incidents", QUAKE, 201))["warnings"]
     assert first in warning["detail"]
+
+
+async def test_ruling_left_behind_by_a_parting_comes_under_review(site, pair):
+    first, second = pair
+    await join(site, second, first)
+    await site.operator.send_json(f"/v1/incidents/{second}/rulings/confirm-agreed")
+    await part(site, second)
+    rows = {each["code"]: each["figures"]["deaths"] for each in (await site.viewer.totals(first))["municipalities"]}
+    assert [rows[code]["status"] for code in (YATSUSHIRO, UKI)] == ["review", "review"]
+
+
+async def test_unassigned_row_under_both_incidents_is_one_row_while_they_are_joined(site, pair):
+    first, second = pair
+    for incident, time in ((first, "07:00"), (second, "08:00")):
+        await site.operator.report(incident, f"2026-07-29T{time}", unassigned="身元不明", figures={"deaths": 10})
+    await join(site, second, first)
+    assert await deaths(site, first) == 15
+    await part(site, second)
+    assert (await deaths(site, first), await deaths(site, second)) == (13, 15)

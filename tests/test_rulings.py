@@ -155,3 +155,31 @@ async def test_ruling_on_the_injured_flows_into_their_total(dispute):
     await dispute.claim(dispute.city, 3, injured_serious=2, injured_minor=5)
     await dispute.rule(figures={"deaths": 4, "injured_serious": 1})
     assert (await dispute.totals())["figures"]["injured_total"]["value"] == 6
+
+
+async def test_many_reopens_a_ruling_until_it_is_ruled_on_and_unconfirmed_does_not(dispute):
+    await dispute.rule()
+    await dispute.claim(dispute.fire, "未確認")
+    assert deaths(await dispute.totals()) == (4, "confirmed")
+    await dispute.claim(dispute.city, "多数")
+    assert deaths(await dispute.totals()) == (4, "review")
+    await dispute.rule()
+    assert deaths(await dispute.totals()) == (4, "confirmed")
+
+
+async def test_another_agencys_zero_does_not_hide_the_municipalitys_doubt_and_is_not_confirmed(dispute, site):
+    for code, word in ((UKI, "多数"), (UTO, "未確認")):
+        await dispute.claim(await site.client_for(code), word, municipality=code)
+        await dispute.claim(dispute.police, 0, municipality=code)
+    totals = await dispute.totals()
+    assert [row(totals, code)["figures"]["deaths"]["certainty"] for code in (UKI, UTO)] == ["many", "unconfirmed"]
+    assert ok(await site.operator.post(f"{dispute.url}/rulings/confirm-agreed"))["items"] == []
+
+
+async def test_ruling_whose_claim_has_moved_to_another_municipality_comes_under_review(dispute):
+    misplaced = await dispute.claim(dispute.police, 2, municipality=UKI)
+    await dispute.rule(municipality=UKI, figures={"deaths": 2})
+    await dispute.police.send_json(f"{dispute.url}/reports/{misplaced['id']}/withdrawal", {"reason": "宇土市の誤り"})
+    await dispute.claim(dispute.police, 2, municipality=UTO)
+    assert deaths(row(await dispute.totals(), UKI)) == (2, "review")
+    assert "死者: 報告なし" in [task["detail"] for task in await dispute.open_tasks()]

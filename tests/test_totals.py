@@ -133,3 +133,95 @@ async def test_fire_reported_without_a_municipality_is_counted_once_before_and_a
     await fire.report(incident, "2026-07-29T08:00", municipality=UKI, figures={"deaths": 3})
     totals = await fire.totals(incident)
     assert (totals["figures"]["deaths"]["value"], totals["silent"]) == (3, [])
+
+
+async def figure(site, incident, key):
+    total = (await site.viewer.totals(incident))["figures"][key]
+    return total["value"], total["status"]
+
+
+async def test_whole_is_never_zero_or_exact_while_a_part_or_the_whole_itself_is_open(site):
+    for figures, expected in (
+        ({"injured_serious": 0, "injured_minor": "多数"}, (None, "many")),
+        ({"injured_serious": 0, "injured_minor": "未確認", "injured_total": 0}, (None, "unconfirmed")),
+        ({"injured_serious": 0, "injured_total": "多数"}, (None, "many")),
+        ({"injured_serious": 2, "injured_total": "未確認"}, (2, "unconfirmed")),
+        ({"injured_serious": 0, "injured_minor": 0}, (0, "reported")),
+    ):
+        incident = await site.operator.open_incident()
+        await tell(site, incident, UKI, **figures)
+        assert await figure(site, incident, "injured_total") == expected, figures
+
+
+async def test_parts_that_come_later_answer_an_unconfirmed_whole(site):
+    incident = await site.operator.open_incident()
+    await tell(site, incident, UKI, "2026-07-29T07:00", injured_total="未確認")
+    await tell(site, incident, UKI, "2026-07-29T08:00", injured_serious=1, injured_minor=2)
+    assert await figure(site, incident, "injured_total") == (3, "reported")
+
+
+async def test_subtotal_that_a_form_gives_as_one_box_counts_towards_the_whole(site):
+    incident = await site.operator.open_incident()
+    receipt = await tell(site, incident, UKI, injured_serious=2, injured_minor_etc=10, injured_total=12)
+    assert receipt["warnings"] == []
+    await tell(site, incident, UTO, injured_minor_etc=5, homes_destroyed=1, homes_half_total=20)
+    await tell(site, incident, KUMAMOTO, homes_half_total_households=7, loss_public_subtotal=100, loss_other=1)
+    figures = (await site.viewer.totals(incident))["figures"]
+    keys = ("injured_total", "homes_total", "affected_households", "loss_total")
+    assert [figures[key]["value"] for key in keys] == [17, 21, 7, 101]
+
+
+async def test_sum_of_one_agencys_ungraded_and_anothers_grades_is_marked(site):
+    incident = await site.operator.open_incident()
+    fire = await site.new_agency("uki-fire", "fire_hq", municipalities=[UKI])
+    await tell(site, incident, UKI, injured_unclassified=5)
+    await fire.report(incident, municipality=UKI, figures={"injured_minor": 5})
+    assert await figure(site, incident, "injured_total") == (10, "unconfirmed")
+    await tell(site, incident, UKI, "2026-07-29T08:00", injured_unclassified=0)
+    assert await figure(site, incident, "injured_total") == (5, "reported")
+
+
+async def test_119_calls_that_a_fire_hq_repeats_for_each_municipality_count_once_and_two_hqs_add(site):
+    incident = await site.operator.open_incident()
+    fire = await site.new_agency("uki-fire", "fire_hq", municipalities=[UKI, UTO])
+    for code in (UKI, UTO):
+        await fire.report(incident, municipality=code, figures={"calls_119_fire": 40})
+    assert await figure(site, incident, "calls_119") == (40, "reported")
+    await fire.report(incident, "2026-07-29T08:00", municipality=UTO, figures={"calls_119_fire": 5})
+    assert await figure(site, incident, "calls_119") == (45, "reported")
+    overlapping = await site.new_agency("uto-fire", "fire_hq", municipalities=[UTO, KUMAMOTO])
+    for client in (fire, overlapping):
+        await client.report(incident, "2026-07-29T09:00", figures={"calls_119": 50})
+    assert await figure(site, incident, "calls_119") == (100, "reported")
+
+
+async def test_row_that_the_prefecture_labels_as_having_no_municipality_is_counted(site):
+    for kind in ("disaster", "fire"):
+        incident = await site.operator.open_incident(kind=kind)
+        await site.operator.report(incident, unassigned="市町村未指定", figures={"deaths": 2})
+        assert await figure(site, incident, "deaths") == (2, "provisional")
+
+
+async def test_ruling_on_a_fire_follows_its_dead_to_the_municipality_that_is_named_later(site):
+    fire = await site.new_agency("uki-fire", "fire_hq", municipalities=[UKI, UTO])
+    incident = await fire.open_incident(kind="fire")
+    await fire.report(incident, "2026-07-29T07:00", figures={"deaths": 3, "injured_minor": 2})
+    ruling = {"unassigned": "市町村未指定", "figures": {"deaths": 4, "injured_minor": 1}, "reason": "突合"}
+    await site.operator.send_json(f"/v1/incidents/{incident}/rulings", ruling)
+    assert await figure(site, incident, "injured_minor") == (1, "reported")
+    await fire.report(incident, "2026-07-29T08:00", municipality=UKI, figures={"deaths": 3})
+    await site.settle()
+    assert await figure(site, incident, "deaths") == (4, "confirmed")
+    await fire.report(incident, "2026-07-29T09:00", municipality=UKI, figures={"injured_minor": 2})
+    totals = await site.viewer.totals(incident)
+    assert (totals["figures"]["injured_total"]["value"], totals["unassigned"]) == (1, [])
+
+
+async def test_dead_of_one_fire_under_two_municipalities_raise_a_task(site):
+    fire = await site.new_agency("uki-fire", "fire_hq", municipalities=[UKI, UTO])
+    incident = await fire.open_incident(kind="fire", municipality=UKI)
+    await fire.report(incident, "2026-07-29T07:00", figures={"deaths": 3})
+    ok(await fire.patch(f"/v1/incidents/{incident}", json={"municipality": UTO}))
+    await fire.report(incident, "2026-07-29T08:00", figures={"deaths": 3})
+    (task,) = (await site.operator.read("/v1/tasks", status="open", kind="cross_check"))["items"]
+    assert task["detail"] == "宇土市 3、宇城市 3"

@@ -1,6 +1,6 @@
 """One area's figures, chosen from the agencies' claims. Claims on one area are never added."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
@@ -18,7 +18,7 @@ from app.domain.readings import Certainty, Figures, Reading
 from app.domain.reports import Sections
 from app.domain.rulings import STATUS_BY_CERTAINTY, Claim, Ruling, Status, claims_version, rulings_in_force, settle
 from app.domain.sections.base import UNCONFIRMED, Boxes, section_of
-from app.domain.series import Origin, Series, derive
+from app.domain.series import INSIDE, Origin, Series, derive, least_certain
 
 T = TypeVar("T")
 Value = Annotated[Number | None, WithJsonSchema({"type": ["number", "null"]})]
@@ -44,6 +44,7 @@ class Cell:
 
 
 _DERIVED = Source("derived")
+_UNGRADED = frozenset(key for key in CATALOGUE if key.startswith(("injured_unclassified", "homes_unclassified")))
 NO_FIGURE = Cell(None, Status.UNKNOWN, Certainty.EXACT)
 
 
@@ -70,6 +71,8 @@ class AreaTotals(Memoising):
     claims: dict[str, list[Claim]] = field(default_factory=dict)
     """For the figures that the prefecture rules on: the lead agency's first, then the latest."""
     rulings: dict[str, Ruling] = field(default_factory=dict)
+    borrowed: Sequence[Series] = ()
+    """Reports on whole jurisdictions that are counted here for want of a municipality."""
 
     @property
     def code(self) -> str | None:
@@ -93,13 +96,14 @@ class AreaTotals(Memoising):
         return any(s.agency.kind in (AgencyKind.MUNICIPALITY, AgencyKind.PREFECTURE) for s in self.series)
 
     def claims_on(self, key: str) -> list[Claim]:
-        return self.claims.get(key) or _claims(key, self.incident, _by_preference(self.incident, self.series))
+        return _claims(key, self.incident, _by_preference(self.incident, self.series or self.borrowed))
 
     def is_agreed_on(self, key: str) -> bool:
-        """Not yet ruled on, and every number claimed is the same and exact."""
-        numbered = (claim for claim in self.claims.get(key, ()) if claim.value is not None)
-        is_provisional = self.figures.get(key, NO_FIGURE).status is Status.PROVISIONAL
-        return is_provisional and all(claim.certainty is Certainty.EXACT for claim in numbered)
+        """Not yet ruled on, every number claimed is the same and exact, and no claim without one casts doubt on it."""
+        cell = self.figures.get(key, NO_FIGURE)
+        stated = (claim for claim in self.claims.get(key, ()) if claim.stated is not None)
+        is_exact = cell.certainty is Certainty.EXACT and all(claim.certainty is Certainty.EXACT for claim in stated)
+        return cell.status is Status.PROVISIONAL and is_exact
 
     def value(self, key: str) -> Number | None:
         return self.figures.get(key, NO_FIGURE).value
@@ -166,9 +170,14 @@ def _choose(reports: Sequence[tuple[Series, Origin]]) -> dict[str, Cell]:
             value = figures.values.get(key)
             if value is not None:
                 numbered.add(key)
-            if value is not None and key not in figures.marks:
+            if value is not None and key not in figures.marks and key not in cells:
                 cells[key] = Cell(value, Status.REPORTED, Certainty.EXACT, origin.as_of, source)
-            elif value is not None or cells.get(key, NO_FIGURE).status is Status.UNKNOWN:
+            elif value is not None:
+                doubt = cells.get(key, NO_FIGURE).certainty
+                # The preferred agency's word is not lost: its 多数 marks any number, and its 未確認 a zero.
+                marks = [figures.get(key).certainty, *([doubt] if doubt is Certainty.MANY or not value else [])]
+                cells[key] = _cell(Reading(value, least_certain(marks)), origin.as_of, source)
+            elif cells.get(key, NO_FIGURE).status is Status.UNKNOWN:
                 cells[key] = _cell(figures.get(key), origin.as_of, source)
     return cells
 
@@ -181,14 +190,30 @@ def _add_peaks(cells: dict[str, Cell], reports: Sequence[tuple[Series, Origin]])
                 cell.peak = max(peak, cell.value or 0)
 
 
+def _may_overlap(parts: Mapping[str, Cell]) -> bool:
+    """Whether one agency's 程度不明 or 未分類 is added to another's grades, which may be the same people or homes."""
+    if _UNGRADED.isdisjoint(parts):
+        return False
+    agencies = {key: cell.source.agency for key, cell in parts.items() if cell.value and cell.source}
+    return any(agencies.get(key) for key in _UNGRADED) and len(set(filter(None, agencies.values()))) > 1
+
+
 def _add_derived(cells: dict[str, Cell]) -> None:
     chosen = Figures(
         {key: cell.value for key, cell in cells.items()},
         {key: cell.certainty for key, cell in cells.items() if cell.certainty is not Certainty.EXACT},
     )
+    reported = dict(cells)
     for figure in DERIVED:
+        inside = {key: cell for key in INSIDE[figure.key] if (cell := reported.get(key))}
+        if not (as_of := max((cell.as_of for cell in inside.values() if cell.as_of), default=None)):
+            continue
+        whole = reported.get(figure.key, NO_FIGURE)
+        if whole.value is None and whole.certainty is Certainty.UNCONFIRMED and whole.as_of and whole.as_of < as_of:
+            del chosen.marks[figure.key]  # the parts that came since are the answer to it
         if reading := derive(figure, chosen):
-            as_of = max(cell.as_of for part in figure.parts if (cell := cells.get(part)) and cell.as_of)
+            if _may_overlap(inside):
+                reading = Reading(reading.value, least_certain((reading.certainty, Certainty.UNCONFIRMED)))
             cells[figure.key] = _cell(reading, as_of, _DERIVED)
     subtotal = cells.get("loss_public_subtotal")
     cells.pop("public_loss_municipalities", None)

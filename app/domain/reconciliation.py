@@ -1,7 +1,7 @@
 """Claims side by side, and rulings as they are asked for and given back."""
 
 from datetime import datetime
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 from uuid import UUID
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
@@ -13,7 +13,7 @@ from app.domain.models import Model, Notice, View
 from app.domain.people import SexAndAge
 from app.domain.places import MunicipalityCode
 from app.domain.problems import field_errors
-from app.domain.readings import Figures
+from app.domain.readings import Certainty, Figures
 from app.domain.rulings import Claim, Status, least_settled, short_digest
 from app.domain.text import Line, Name, Reason
 from app.domain.totals import CrossCheck, Totals
@@ -79,7 +79,7 @@ class MadeRuling(View):
     municipality: str | None
     unassigned: str | None
     figures: dict[str, int | None]
-    claims_seen: Annotated[dict[str, dict[str, Any]], Field(title="確定した時の各機関の報告値")]
+    claims_seen: Annotated[dict[str, dict[str, int | str | None]], Field(title="確定した時の各機関の報告値")]
     dead: list[SexAndAge]
     reason: str
     made_at: datetime
@@ -155,5 +155,11 @@ def reconcile(totals: Totals) -> Reconciliation:
 
 def describe_claims(area: AreaTotals, key: str) -> str:
     """死者: 八代市 3、八代広域消防本部 4"""
-    claims = (f"{c.agency_name} {c.certainty.label if c.value is None else c.value}" for c in area.claims.get(key, ()))
-    return f"{CATALOGUE[key].label}: {'、'.join(claims)}"
+
+    def told(claim: Claim) -> str:
+        if claim.value is None:
+            return claim.certainty.label
+        return str(claim.value) if claim.certainty is Certainty.EXACT else f"{claim.value}（{claim.certainty.label}）"
+
+    claims = "、".join(f"{claim.agency_name} {told(claim)}" for claim in area.claims.get(key, ()))
+    return f"{CATALOGUE[key].label}: {claims or '報告なし'}"

@@ -9,7 +9,6 @@ from uuid import UUID
 
 from pydantic import Field
 
-from app.domain.figures import Number
 from app.domain.models import Choice
 from app.domain.people import SexAndAge
 from app.domain.readings import Certainty
@@ -56,6 +55,13 @@ class Claim:
     as_of: Moment
     report_id: UUID
 
+    @property
+    def stated(self) -> int | str | None:
+        """What a ruling remembers of it. 多数 says something of the count; 未確認 does not."""
+        if self.certainty is not Certainty.MANY:
+            return self.value
+        return "多数" if self.value is None else f"{self.value}（多数）"
+
 
 @dataclass(frozen=True, slots=True)
 class Ruling:
@@ -63,7 +69,7 @@ class Ruling:
     area: str
     figures: Mapping[str, int | None]
     """None lifts an earlier ruling on that figure."""
-    claims_seen: Mapping[str, Mapping[str, Number | None]]
+    claims_seen: Mapping[str, Mapping[str, int | str | None]]
     """Each agency's claim when the ruling was made, by figure."""
     reason: str
     made_at: datetime
@@ -82,9 +88,12 @@ def settle(key: str, claims: Sequence[Claim], ruling: Ruling | None) -> Status:
         if not numbered:
             return STATUS_BY_CERTAINTY[claims[0].certainty] if claims else Status.UNKNOWN
         return Status.DISPUTED if len({claim.value for claim in numbered}) > 1 else Status.PROVISIONAL
-    seen = ruling.claims_seen.get(key, {})
-    moved = any(claim.value not in (seen.get(claim.agency), ruling.figures[key]) for claim in numbered)
-    return Status.REVIEW if moved else Status.CONFIRMED
+    seen, ruled = ruling.claims_seen.get(key, {}), ruling.figures[key]
+    stated = {claim.agency: claim.stated for claim in claims if claim.stated is not None}
+    moved = any(value not in (seen.get(agency), ruled) for agency, value in stated.items())
+    # Those of a claim that was withdrawn, taken back or parted off may by now be counted somewhere else.
+    gone = any(value and agency not in stated for agency, value in seen.items())
+    return Status.REVIEW if moved or (gone and ruled and ruled not in stated.values()) else Status.CONFIRMED
 
 
 def short_digest(plain: object) -> str:

@@ -1,10 +1,10 @@
 """The prefecture's one picture of an incident: the sum over municipalities and unassigned rows."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Annotated
 
 from pydantic import Field
@@ -18,7 +18,7 @@ from app.domain.places import Prefecture
 from app.domain.readings import Certainty, Figures
 from app.domain.reports import Sections
 from app.domain.rulings import STATUS_BY_CERTAINTY, Ruling, Status, least_settled
-from app.domain.series import Series, least_certain, with_derived
+from app.domain.series import INSIDE, Series, Standing, least_certain, with_derived
 
 UNPLACED = unassigned_area("市町村未指定")
 """Where a fire or accident is counted while its reports name no municipality."""
@@ -145,17 +145,36 @@ def _sum_cells(key: str, cells: Mapping[str, Cell], expected: Collection[str]) -
 def _count_calls_once(
     cells: Mapping[str, Cell], key: str, fire_hqs: Sequence[AreaTotals], expected: Collection[str]
 ) -> Total:
-    """119 calls come in at a fire HQ, so its figure takes the place of its municipalities' figures."""
+    """119 calls come in at a fire HQ, so its figure takes the place of its municipalities' figures.
+
+    One that it gives under a municipality is counted once too, however many of its municipalities carry it.
+    """
     counted = dict(cells)
     covered: set[str] = set()
-    for whole in fire_hqs:
-        cell, agency = whole.figures.get(key, NO_FIGURE), whole.series[0].agency
-        if cell.value is not None:
-            covered.update(filter(agency.covers, expected))
-        if cell.status is not Status.UNKNOWN:
-            counted[agency.id] = cell
+    for claim in fire_hqs:
+        cell, agency = claim.figures.get(key, NO_FIGURE), claim.series[0].agency
+        if claim.area == JURISDICTION:
+            if cell.value is not None:
+                covered.update(filter(agency.covers, expected))
+            if cell.status is not Status.UNKNOWN:
+                counted[agency.id] = cell
+        elif cell.value:
+            alike = [code for code in cells if agency.covers(code) and cells[code].value == cell.value]
+            covered.update(alike[1:])
     remaining = {area: cell for area, cell in counted.items() if area not in covered}
     return _sum_cells(key, remaining, [code for code in expected if code not in covered])
+
+
+def _calls_of_fire_hqs(incident: Incident, series: Iterable[Series]) -> list[AreaTotals]:
+    """Each series of a fire HQ that gives 119 calls, with those figures alone."""
+    found = []
+    for each in series:
+        figures = each.standing.figures
+        if each.agency.kind is AgencyKind.FIRE_HQ and any(k in figures.values or k in figures.marks for k in CALLS_119):
+            origins = [origin._replace(keys=origin.keys & CALLS_119) for origin in each.standing.origins]
+            calls = replace(each, standing=Standing(figures, origins=origins))
+            found.append(total_area(incident, each.area, each.agency.name, [calls]))
+    return found
 
 
 def add_up(incident: Incident, areas: Sequence[AreaTotals], jurisdictions: Iterable[Series] = ()) -> dict[str, Total]:
@@ -165,11 +184,11 @@ def add_up(incident: Incident, areas: Sequence[AreaTotals], jurisdictions: Itera
     for each in areas:
         for key, cell in each.figures.items():
             by_figure[key][each.area] = cell
-    fire_hqs = [
-        total_area(incident, JURISDICTION, series.agency.name, [series])
-        for series in jurisdictions
-        if incident.is_disaster and series.agency.kind is AgencyKind.FIRE_HQ
-    ]
+    fire_hqs = []
+    if incident.is_disaster:
+        fire_hqs = _calls_of_fire_hqs(incident, jurisdictions)
+        for each in areas:
+            fire_hqs += each.memo("calls", partial(_calls_of_fire_hqs, incident, each.series))
     return {
         key: _count_calls_once(by_figure[key], key, fire_hqs, expected)
         if key in CALLS_119
@@ -193,49 +212,81 @@ def _cross_check(series: Series, areas: Sequence[AreaTotals]) -> Iterable[CrossC
         yield CrossCheck(agency.id, agency.name, series.area, key, value, counted, value > (counted or 0), origin.as_of)
 
 
+def _held(area: AreaTotals) -> set[str]:
+    """The figures that it has a number for, and all that those are made of."""
+    return set(area.readings.values).union(*(INSIDE.get(key, ()) for key in area.readings.values))
+
+
+def _following_figures(rulings: Iterable[Ruling], areas: Sequence[AreaTotals]) -> Iterator[Ruling]:
+    """A ruling on 市町村未指定 moves with its figure to the one area that has since taken that over."""
+    for ruling in rulings:
+        if ruling.area != UNPLACED:
+            yield ruling
+            continue
+        for key, value in ruling.figures.items():
+            holders = [each for each in areas if key in _held(each)]
+            holders = [each for each in holders if each.value(key)] or holders
+            if len(holders) <= 1:
+                yield replace(ruling, area=holders[0].area if holders else UNPLACED, figures={key: value})
+
+
 def _unplaced(
     incident: Incident, areas: Sequence[AreaTotals], jurisdictions: Sequence[Series], rulings: Sequence[Ruling]
 ) -> AreaTotals | None:
     """A fire's figures that no municipality holds yet. Once one does, these go back to being a cross-check."""
-    if incident.is_disaster or not any(series.standing.figures for series in jurisdictions):
-        return None
     row = total_area(incident, UNPLACED, "市町村未指定", jurisdictions, rulings)
-    placed = {key for each in areas for key in each.readings.values}
-    placed.update(part for key in list(placed) for part in CATALOGUE[key].parts)
+    placed = {key for each in areas for key in _held(each)}
     figures = {key: cell for key, cell in row.figures.items() if key not in placed}
-    claims = {key: [] if key in placed else claims for key, claims in row.claims.items()}
-    return replace(row, figures=figures, claims=claims, series=())
+    if all(cell.status is Status.UNKNOWN for cell in figures.values()):
+        return None
+    claims = {key: claims for key, claims in row.claims.items() if key not in placed}
+    return replace(row, figures=figures, claims=claims, series=(), borrowed=jurisdictions)
+
+
+def _areas(
+    prefecture: Prefecture,
+    incident: Incident,
+    series_by_area: Mapping[str, Sequence[Series]],
+    rulings: Iterable[Ruling],
+    unchanged: Mapping[str, AreaTotals],
+) -> list[AreaTotals]:
+    """Every municipality, then the unassigned rows. A fire's 市町村未指定 is not among them."""
+    rulings_by_area: defaultdict[str, list[Ruling]] = defaultdict(list)
+    for ruling in rulings:
+        if incident.is_disaster or ruling.area != UNPLACED:
+            rulings_by_area[ruling.area].append(ruling)
+    rows = sorted((series_by_area.keys() | rulings_by_area.keys()) - prefecture.municipalities.keys())
+    return [
+        unchanged.get(area)
+        or total_area(incident, area, area_name(area, prefecture), series_by_area.get(area, ()), rulings_by_area[area])
+        for area in (*prefecture.municipalities, *rows)
+    ]
 
 
 def total_up(
     prefecture: Prefecture,
     incident: Incident,
     series: Iterable[Series],
-    rulings: Iterable[Ruling] = (),
+    rulings: Sequence[Ruling] = (),
     *,
     unchanged: Mapping[str, AreaTotals] | None = None,
 ) -> Totals:
     """Rulings come oldest first. `unchanged` holds areas already totalled, which spares a busy hub the work."""
     series_by_area: defaultdict[str, list[Series]] = defaultdict(list)
-    rulings_by_area: defaultdict[str, list[Ruling]] = defaultdict(list)
     for each in series:
         if each.standing.origins:
-            series_by_area[each.area].append(each)
-    for ruling in rulings:
-        rulings_by_area[ruling.area].append(ruling)
+            names_no_place = each.area == UNPLACED and not incident.is_disaster
+            filed = replace(each, area=JURISDICTION) if names_no_place else each
+            series_by_area[filed.area].append(filed)
     jurisdictions = sorted(series_by_area.pop(JURISDICTION, []), key=lambda each: each.agency.id)
-
-    def area_totals(area: str) -> AreaTotals:
-        if unchanged and area in unchanged:
-            return unchanged[area]
-        return total_area(incident, area, area_name(area, prefecture), series_by_area[area], rulings_by_area[area])
-
-    other_areas = sorted((series_by_area.keys() | rulings_by_area.keys()) - {*prefecture.municipalities, UNPLACED})
-    municipalities = [area_totals(code) for code in prefecture.municipalities]
-    unassigned = [area_totals(area) for area in other_areas]
-    if unplaced := _unplaced(incident, [*municipalities, *unassigned], jurisdictions, rulings_by_area[UNPLACED]):
-        unassigned.append(unplaced)
-    areas = [*municipalities, *unassigned]
+    if not incident.is_disaster and any(each.area == UNPLACED for each in rulings):
+        unchanged = None  # one area's figures can move these rulings to or from another
+        rulings = list(_following_figures(rulings, _areas(prefecture, incident, series_by_area, rulings, {})))
+    areas = _areas(prefecture, incident, series_by_area, rulings, unchanged or {})
+    if not incident.is_disaster:
+        unplaced = _unplaced(incident, areas, jurisdictions, [each for each in rulings if each.area == UNPLACED])
+        areas += [unplaced] if unplaced else []
+    municipalities, unassigned = [each for each in areas if each.code], [each for each in areas if not each.code]
     schools = [s for each in areas for s in each.series if s.agency.kind is AgencyKind.SCHOOL]
     return Totals(
         prefecture,

@@ -23,11 +23,12 @@ async def _look_alikes(hub: Hub, incident: Incident) -> list[Notice]:
         IncidentRow.id != incident.id,
         IncidentRow.kind == incident.kind,
         IncidentRow.drill == incident.drill,
-        col(IncidentRow.hazard).is_not_distinct_from(incident.hazard),
         col(IncidentRow.closed_at).is_(None),
         col(IncidentRow.joined_into).is_(None),
         func.coalesce(IncidentRow.occurred_at, IncidentRow.opened_at).between(when - window, when + window),
     )
+    if incident.hazard:  # one of unstated hazard may be the same as any
+        query = query.where(func.coalesce(IncidentRow.hazard, incident.hazard) == incident.hazard)
     async with hub.db.session() as session:
         rows = await session.exec(query.order_by(col(IncidentRow.seq)).limit(5))
     advice = "同じ出来事なら、都道府県が統合できます"

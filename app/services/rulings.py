@@ -1,6 +1,6 @@
 """The prefecture settles the count of dead and missing."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from uuid import UUID
 
 from sqlmodel import col, select
@@ -18,7 +18,7 @@ from app.domain.reconciliation import Confirmation, MadeRuling, RulingIn, descri
 from app.domain.rulings import UNSETTLED, Status
 from app.domain.tasks import Need
 from app.domain.text import nearest, unknown_name
-from app.domain.totals import Totals
+from app.domain.totals import UNPLACED, Totals
 from app.services import incidents, journal, tasks, totals
 from app.services.hooks import review
 from app.services.hub import Hub
@@ -47,7 +47,7 @@ async def _rule(hub: Hub, actor: Actor, now: Totals, wanted: RulingIn) -> MadeRu
     if wanted.claims_version and (area is None or area.claims_version != wanted.claims_version):
         raise _claims_changed()
     seen = {
-        key: {claim.agency: claim.value for claim in area.claims_on(key)} if area else {}
+        key: {claim.agency: claim.stated for claim in area.claims_on(key)} if area else {}
         for key in wanted.figures.values
     }
     row = RulingRow(
@@ -115,10 +115,24 @@ async def confirm_agreed(hub: Hub, actor: Actor, incident_id: UUID, given: Confi
 async def history(hub: Hub, incident_id: UUID, page: PageRequest, area: str | None = None) -> Page[MadeRuling]:
     async with hub.db.session() as session:
         query = select(RulingRow).where(col(RulingRow.incident_id).in_(await incidents.family_ids(hub, incident_id)))
-        rows, cursor = await paginate(
-            session, query.where(RulingRow.area == area) if area else query, RulingRow.seq, page
-        )
+        if area:  # a fire's ruling on 市町村未指定 may have followed its figures here
+            is_disaster = (await incidents.get(hub, incident_id)).is_disaster
+            query = query.where(col(RulingRow.area).in_([area] if is_disaster else [area, UNPLACED]))
+        rows, cursor = await paginate(session, query, RulingRow.seq, page)
     return Page(items=[_made(row) for row in rows], next=cursor)
+
+
+def _casualties_in_two_places(now: Totals) -> Iterator[Need]:
+    """One fire or accident is nearly always in one place, so these may be the same people, filed under each."""
+    for key in () if now.incident.is_disaster else ("deaths", "missing", "injured_total"):
+        if len(areas := [area for area in now.areas if area.value(key)]) > 1:
+            yield Need(
+                f"places/{key}/{' '.join(area.area for area in areas)}",
+                f"{CATALOGUE[key].label}が複数の区域に計上されています。同じ人の重複でないか確認してください",
+                "、".join(f"{area.name} {area.value(key)}" for area in areas),
+                {"figure": key},
+                priority=450,
+            )
 
 
 @review
@@ -144,4 +158,4 @@ async def ask_for_rulings(hub: Hub, now: Totals) -> None:
         for check in now.cross_checks
         if check.exceeds and check.figure in RULED
     ]
-    await tasks.sync(hub, now.incident, "cross_check", excesses)
+    await tasks.sync(hub, now.incident, "cross_check", [*excesses, *_casualties_in_two_places(now)])
