@@ -7,21 +7,23 @@ from functools import cached_property
 from typing import Annotated, Literal, TypeVar
 from uuid import UUID
 
-from pydantic import Field, WithJsonSchema
+from pydantic import Field, PlainSerializer, WithJsonSchema
 
 from app.domain.agencies import AgencyKind
 from app.domain.areas import municipality_code
 from app.domain.figures import CATALOGUE, DERIVED, RULABLE, RULED, Number
 from app.domain.incidents import Incident
 from app.domain.people import DEAD, Sex, SexAndAge
-from app.domain.readings import Certainty, Figures, Reading
+from app.domain.readings import Certainty, Figures, Reading, number_to_json
 from app.domain.reports import Sections
 from app.domain.rulings import STATUS_BY_CERTAINTY, Claim, Ruling, Status, claims_version, rulings_in_force, settle
 from app.domain.sections.base import UNCONFIRMED, Boxes, section_of
 from app.domain.series import INSIDE, Origin, Series, derive, least_certain
 
 T = TypeVar("T")
-Value = Annotated[Number | None, WithJsonSchema({"type": ["number", "null"]})]
+Value = Annotated[
+    Number | None, PlainSerializer(number_to_json, when_used="json"), WithJsonSchema({"type": ["number", "null"]})
+]
 
 
 @dataclass(frozen=True, slots=True)
