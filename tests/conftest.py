@@ -63,13 +63,14 @@ async def start_site(server_url, template, tmp_path):
     """`await start_site(prefecture="04", relay_interval=0)`. With `beside=site`, a replica on the same database."""
     async with AsyncExitStack() as stack:
 
-        async def start(prefecture="43", beside=None, database=None, **settings):
+        async def start(prefecture="43", beside=None, database=None, sign_in=True, **settings):
             url = beside.hub.db.url if beside else database
             url = url or await stack.enter_async_context(temporary_database(server_url, template))
             clock = beside.clock if beside else Clock()
             settings = Settings(prefecture=prefecture, **{"data_dir": tmp_path / "data"} | settings)
             hub = await stack.enter_async_context(open_hub(settings, url, clock))
-            return await Site(hub, clock, stack).sign_in()
+            site = Site(hub, clock, stack)
+            return await site.sign_in() if sign_in else site
 
         yield start
 

@@ -35,7 +35,7 @@ class Table(BaseModel):
 class Manifest(BaseModel):
     format: int
     release: str
-    revisions: list[str]
+    revision: str
     prefecture: str
     taken_at: str
     tables: dict[str, Table]
@@ -78,7 +78,7 @@ async def _save(url: str, file: IO[bytes]) -> Manifest:
             manifest = Manifest(
                 format=FORMAT,
                 release=__version__,
-                revisions=[row[0] for row in await driver.fetch("SELECT version_num FROM alembic_version")],
+                revision=await driver.fetchval("SELECT version_num FROM alembic_version"),
                 prefecture=await driver.fetchval("SELECT prefecture FROM hub"),
                 taken_at=await driver.fetchval("SELECT now()::text"),
                 tables={name: await _save_table(driver, archive, name, columns) for name, columns in layout.items()},
@@ -112,12 +112,11 @@ async def _load(url: str, archive: zipfile.ZipFile) -> Manifest:
     manifest = Manifest.model_validate(json.loads(archive.read(_MANIFEST)))
     if manifest.format > FORMAT:
         raise BackupError(f"this backup was written by a later release ({manifest.release})")
-    check_known(manifest.revisions)
+    check_known([manifest.revision])
     async with long_transaction(url) as connection:
         if await connection.scalar(text("SELECT to_regclass('alembic_version')")):
             raise BackupError("this database already holds a hub: restore into a new folder or an empty database")
-        for revision in manifest.revisions:
-            await connection.run_sync(upgrade, revision)
+        await connection.run_sync(upgrade, manifest.revision)
         driver = await _driver(connection)
         for name, table in manifest.tables.items():
             status = await driver.copy_to_table(name, columns=table.columns, source=_chunks(archive, f"{name}.copy"))

@@ -33,7 +33,7 @@ def check_known(revisions: Iterable[str]) -> None:
         raise NewerSchema(f"this data was written by a later release (schema {', '.join(unknown)})")
 
 
-def upgrade(connection: Connection, revision: str = "heads") -> None:
+def upgrade(connection: Connection, revision: str = "head") -> None:
     """Replicas that start together wait here for the first, and then find nothing to do."""
     connection.execute(text("SELECT pg_advisory_xact_lock(hashtextextended('migrations', 0))"))
     if connection.scalar(text("SELECT to_regclass('alembic_version')")):

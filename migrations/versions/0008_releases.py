@@ -4,8 +4,8 @@ import sqlalchemy as sa
 from alembic import op
 from sqlalchemy.dialects import postgresql
 
-revision = "releases"
-down_revision = "core"
+revision = "0008"
+down_revision = "0007"
 
 
 def upgrade() -> None:

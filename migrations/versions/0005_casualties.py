@@ -4,8 +4,8 @@ import sqlalchemy as sa
 from alembic import op
 from sqlalchemy.dialects import postgresql
 
-revision = "casualties"
-down_revision = "core"
+revision = "0005"
+down_revision = "0004"
 
 
 def upgrade() -> None:

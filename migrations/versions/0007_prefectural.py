@@ -4,8 +4,8 @@ import sqlalchemy as sa
 from alembic import op
 from sqlalchemy.dialects import postgresql
 
-revision = "prefectural"
-down_revision = "core"
+revision = "0007"
+down_revision = "0006"
 
 
 def upgrade() -> None:

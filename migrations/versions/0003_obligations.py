@@ -3,8 +3,8 @@
 import sqlalchemy as sa
 from alembic import op
 
-revision = "obligations"
-down_revision = "core"
+revision = "0003"
+down_revision = "0002"
 
 
 def upgrade() -> None:

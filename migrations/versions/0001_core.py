@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from alembic import op
 from sqlalchemy.dialects import postgresql
 
-revision = "core"
+revision = "0001"
 down_revision = None
 
 # Erasing personal details is the one reason to rewrite a record, and it says so with `SET LOCAL sokuho.erasing = on`.

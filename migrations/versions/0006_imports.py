@@ -4,8 +4,8 @@ import sqlalchemy as sa
 from alembic import op
 from sqlalchemy.dialects import postgresql
 
-revision = "imports"
-down_revision = "core"
+revision = "0006"
+down_revision = "0005"
 
 
 def upgrade() -> None:
