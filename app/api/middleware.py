@@ -9,6 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from prometheus_client import Histogram
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.routing import Match
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.domain.problems import Problem
@@ -28,6 +29,12 @@ _SAFE_ID = re.compile(rb"[A-Za-z0-9._-]{1,64}")
 def _request_id(scope: Scope) -> bytes:
     given = next((value for name, value in scope["headers"] if name == b"x-request-id"), b"")
     return given if _SAFE_ID.fullmatch(given) else secrets.token_hex(8).encode()
+
+
+def _allowed_methods(scope: Scope) -> str:
+    """The router names only those of the first route with this path."""
+    routes = [route for route in scope["router"].routes if route.matches(scope)[0] is not Match.NONE]
+    return ", ".join(sorted({method for route in routes for method in getattr(route, "methods", ("GET", "HEAD"))}))
 
 
 class Observed:
@@ -59,6 +66,8 @@ class Observed:
             unavailable = None if isinstance(error, Problem) else as_unavailable(error)
             if unavailable is None and not isinstance(error, Problem | RequestValidationError | HTTPException):
                 log.exception("request failed")
+            if isinstance(error, HTTPException) and error.status_code == 405:
+                error.headers = {"Allow": _allowed_methods(scope)}
             if not status:
                 await problem_response(unavailable or error)(scope, receive, send_with_headers)
         finally:

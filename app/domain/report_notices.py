@@ -90,7 +90,7 @@ def _numbering(report: ReportIn, previous: Numbered | None, following: Numbered 
 
 def _circumstances(report: ReportIn, incident: Incident, series: Series, before: Standing) -> Iterator[Notice]:
     if before.as_of and (report.as_of, report.number or 0) < (before.as_of, before.number or 0):
-        if report.revision == 1 and report.corrects is None:
+        if not report.is_correction:
             detail = "より新しい報告が既にあります。この報告は保存しましたが、新しい報告の値が優先されます"
             yield Notice(code="late_report", detail=detail, pointer="/as_of")
     elif before.stage is Stage.FINAL and report.stage is not Stage.FINAL:
@@ -123,7 +123,7 @@ def notices_on(
     return [
         *_circumstances(report, incident, after, before),
         *(_numbering(report, *neighbours) if neighbours else ()),
-        *(_falls(report.figures, before.figures) if is_latest else ()),
+        *(_falls(report.figures, before.figures) if is_latest and not report.is_correction else ()),
         *_contradictions(report.figures, figures),
         *_implausible(report.figures, after, incident, prefecture),
         *report.notices(context),

@@ -119,6 +119,10 @@ class ReportIn(Sections):
     )
     figures: Figures = Field(default_factory=Figures, title="被害の数")
 
+    @property
+    def is_correction(self) -> bool:
+        return self.revision > 1 or self.corrects is not None
+
     def boxes(self) -> tuple[Boxes, Boxes]:
         public, personal = super().boxes()
         if self.detected_at:  # a box on the forms, so it stands like one
@@ -132,7 +136,7 @@ class ReportIn(Sections):
             errors.append((("unassigned",), "municipality と同時には指定できません"))
         if self.revision > 1 and self.number is None and self.corrects is None:
             errors.append((("number",), "訂正する報告を number か corrects で指定してください"))
-        if (self.revision > 1 or self.corrects) and not self.reason:
+        if self.is_correction and not self.reason:
             errors.append((("reason",), "訂正には理由が必要です"))
         if errors:
             raise field_errors(errors)

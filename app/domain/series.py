@@ -176,6 +176,7 @@ INSIDE = {figure.key: frozenset(figure.parts).union(each.key for each in _TERMS[
 def sum_of_parts(figure: Figure, figures: Figures) -> Reading | None:
     """None where they say nothing. 重傷 0 with 軽傷 多数 is 多数, not 0."""
     known, marks = [], []
+    mark: Certainty | None
     for term in _TERMS[figure.key]:
         if term.parts and (subtotal := derive(term, figures)):
             value, mark = subtotal.value, None if subtotal.certainty is Certainty.EXACT else subtotal.certainty
