@@ -1,7 +1,10 @@
 import json
 
 import pytest
+from pydantic import ValidationError
 
+from app.domain.problems import ERRORS_AT_MOST, explained
+from app.domain.reports import ReportIn
 from tests.support.hubs import QUAKE, YATSUSHIRO, ok, pointers
 
 GOOD = {"as_of": "2026-07-29T07:30", "figures": {"deaths": 2}, "reporter": "髙田"}
@@ -55,6 +58,9 @@ async def test_unreadable_bodies_are_refused_with_their_cause(site, send):
         (b"\x81\x00\xff\xfe\x81", 400, "invalid_json"),
         ("[" * 1_000_000, 400, "json_too_deep"),
         ("[" * 40 + "]" * 40, 400, "json_too_deep"),
+        ({f"k{n}": 1 for n in range(1_001)}, 413, "json_too_wide"),
+        ({"road_sites": [1] * 20_001}, 413, "json_too_wide"),
+        ({"as_of": "2026" + " " * 1_000_000 + "x"}, 422, "invalid_request"),
         ("[]", 422, "invalid_request"),
         ("null", 422, "invalid_request"),
         ("", 422, "invalid_request"),
@@ -66,6 +72,20 @@ async def test_unreadable_bodies_are_refused_with_their_cause(site, send):
         assert (response.status_code, response.json()["code"]) == (status, code), str(content)[:60]
         assert response.headers["content-type"] == "application/problem+json"
     assert await site.sql("SELECT 1 FROM reports") == []
+
+
+async def test_punctuation_in_text_does_not_count_towards_the_limits(send):
+    ok(await send(GOOD | {"overview": {"summary": '",[{' * 12_000, "damage": "\\," * 24_000}}), 201)
+
+
+def test_search_for_faults_ends_once_an_answer_is_full():
+    body = GOOD | {"road_sites": [{"nme": "国道", "plase": "本町"}] * 5_000}
+    with pytest.raises(ValidationError) as refused:
+        ReportIn.model_validate(body)
+    named = explained(refused.value)
+    last_found, first_unchecked = named[ERRORS_AT_MOST - 1 : ERRORS_AT_MOST + 1]
+    assert (last_found.pointer, first_unchecked.pointer) == ("/road_sites/499/plase", "/road_sites/500")
+    assert ReportIn.model_validate(GOOD | {"road_sites": [{"name": "国道"}]}), "the next input starts afresh"
 
 
 async def test_json_as_windows_tools_write_it_is_the_same_report(site, send):
@@ -86,7 +106,8 @@ async def test_bad_urls_get_problem_documents(site):
     assert pointers(await site.viewer.get("/v1/incidents/x/totals?as_of=soon")) == {"/path/incident_id", "/query/as_of"}
     for url, status in (("/v1/nothing", 404), ("/v1/agencies/a%00", 422), (f"/v1/incidents/{'0' * 32}/totals", 404)):
         pointers(await site.viewer.get(url), status)
-    pointers(await site.viewer.delete(f"/v1/incidents/{incident}"), 405)
+    refused = await site.viewer.delete(f"/v1/incidents/{incident}")
+    assert (pointers(refused, 405), refused.headers["allow"]) == (set(), "GET, PATCH")
 
 
 async def test_mistyped_query_parameter_is_refused_rather_than_ignored(site):

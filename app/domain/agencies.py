@@ -69,6 +69,7 @@ class Actor:
 AgencyId = Annotated[
     str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$", title="機関 ID", description="半角の英数字と . _ -")
 ]
+Jurisdiction = Annotated[list[MunicipalityCode], Field(max_length=500)]
 _BUILT_IN_KINDS = (AgencyKind.PREFECTURE, AgencyKind.MUNICIPALITY)
 
 
@@ -77,7 +78,7 @@ class AgencyIn(Model):
     kind: AgencyKind
     name: Annotated[Name, Field(title="名称", examples=["宇城広域連合消防本部"])]
     municipalities: Annotated[
-        list[MunicipalityCode],
+        Jurisdiction,
         Field(
             title="管轄する市町村", description="省略すると都道府県の全域", examples=[["432113", "432130", "433489"]]
         ),
@@ -103,7 +104,7 @@ class AgencyIn(Model):
 
 class AgencyChange(Model):
     name: Annotated[Name | None, Field(title="名称")] = None
-    municipalities: Annotated[list[MunicipalityCode] | None, Field(title="管轄する市町村")] = None
+    municipalities: Annotated[Jurisdiction | None, Field(title="管轄する市町村")] = None
 
 
 class TokenIn(Model):

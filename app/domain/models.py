@@ -1,5 +1,7 @@
 """The bases of every shape that crosses the API."""
 
+from contextvars import ContextVar
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, Self
 
@@ -11,32 +13,55 @@ from pydantic import (
     ValidationError,
     model_validator,
 )
-from pydantic_core import CoreSchema
+from pydantic_core import CoreSchema, PydanticCustomError
 
-from app.domain.problems import explain, field_errors
+from app.domain.problems import ERRORS_AT_MOST, explain, field_errors
 from app.domain.text import fold, nearest, unknown_name
 
 _SUGGESTIONS_AT_MOST = 50
 
 
+@dataclass(slots=True)
+class _Faults:
+    """How many have been found so far in one input, with all the models nested in it."""
+
+    count: int = 0
+
+
+_faults: ContextVar[_Faults | None] = ContextVar("faults", default=None)
+
+
 class Model(BaseModel):
-    """Input. An unknown field is refused, with the nearest known name."""
+    """Input. An unknown field is refused, with the nearest known name.
+
+    Every error costs time and memory, so the search ends once there are more than an answer would name.
+    """
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
     @model_validator(mode="wrap")
     @classmethod
-    def _suggest_known_names(cls, data: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+    def _explain_faults(cls, data: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        faults, outermost = _faults.get(), None
+        if faults is None:
+            outermost = _faults.set(faults := _Faults())
+        elif faults.count >= ERRORS_AT_MOST:
+            raise PydanticCustomError("unchecked", "not checked")
         try:
             return handler(data)
         except ValidationError as error:
-            errors = error.errors()
+            errors = error.errors(include_url=False, include_input=False)[:ERRORS_AT_MOST]
+            earlier = faults.count
+            faults.count += sum(len(each["loc"]) == 1 for each in errors)  # nested models have counted theirs
             if not any(each["type"] == "extra_forbidden" for each in errors):
                 raise
             raise field_errors(
                 (each["loc"], cls._explain(each, suggest=index < _SUGGESTIONS_AT_MOST))
-                for index, each in enumerate(errors)
+                for index, each in enumerate(errors, earlier)
             ) from None
+        finally:
+            if outermost:
+                _faults.reset(outermost)
 
     @classmethod
     def _explain(cls, error: Any, *, suggest: bool) -> str:

@@ -7,6 +7,9 @@ from typing import Any, ClassVar
 from pydantic import ValidationError
 from pydantic_core import InitErrorDetails, PydanticCustomError
 
+ERRORS_AT_MOST = 1000
+"""How many bad fields one answer names."""
+
 
 @dataclass(frozen=True, slots=True)
 class FieldError:
@@ -115,6 +118,7 @@ _MESSAGES = {
     "enum": "次のいずれかを指定してください: {expected}",
     "literal_error": "次のいずれかを指定してください: {expected}",
     "value_error": "{error}",
+    "unchecked": "誤りが多すぎるため、確認していません",
     "explained": "{detail}",
 }
 _MESSAGES_BY_TYPE = {

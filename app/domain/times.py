@@ -34,6 +34,11 @@ _LOST_PLUS = re.compile(r"(:\d\d(?:\.\d+)?) (\d\d:?\d\d)$")
 _YEARS = range(1868, 2200)
 
 
+def _tidy(text: str) -> str:
+    """One width, and no run of spaces, over which the patterns would backtrack without end."""
+    return " ".join(unicodedata.normalize("NFKC", text).split())
+
+
 def _day_of(match: re.Match[str]) -> date:
     year = int(match["year"] or match["era_year"].replace("元", "1"))
     if match["era"]:
@@ -51,7 +56,7 @@ def _moment_of(match: re.Match[str]) -> datetime:
 
 
 def _read_moment(text: str) -> datetime:
-    text = unicodedata.normalize("NFKC", text).strip().removesuffix("現在").removesuffix("時点").strip()
+    text = _tidy(text).removesuffix("現在").removesuffix("時点").strip()
     if _ISO_MOMENT.match(text):
         return datetime.fromisoformat(_LOST_PLUS.sub(r"\1+\2", text).upper())
     if match := _MOMENT.fullmatch(text):
@@ -72,7 +77,7 @@ def parse_moment(value: Any) -> datetime:
 
 def find_moment(text: str) -> datetime | None:
     """The first date with a time of day inside a longer text, such as a table's title."""
-    match = _MOMENT.search(unicodedata.normalize("NFKC", text))
+    match = _MOMENT.search(_tidy(text))
     try:
         return parse_moment(_moment_of(match)) if match else None
     except (ValueError, OverflowError):
@@ -81,7 +86,7 @@ def find_moment(text: str) -> datetime | None:
 
 def parse_day(value: Any) -> date:
     try:
-        if isinstance(value, str) and (match := _DAY.fullmatch(unicodedata.normalize("NFKC", value).strip())):
+        if isinstance(value, str) and (match := _DAY.fullmatch(_tidy(value))):
             value = _day_of(match)
         if isinstance(value, date) and value.year in _YEARS:
             return value.date() if isinstance(value, datetime) else value

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import re
 from contextlib import suppress
 from typing import Any
 
@@ -12,7 +13,12 @@ from app.domain.problems import FieldError, Problem, TimedOut, TooLarge, printab
 
 DEFAULT_LIMIT = 2 * 1024 * 1024
 DEEPEST = 32
+MOST_KEYS = 1_000
+"""In one object."""
+MOST_ITEMS = 20_000
+"""In all the arrays of a body together."""
 LONGEST_PAUSE = 60.0
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
 
 async def read_body(request: Request, limit: int) -> bytes:
@@ -42,6 +48,8 @@ def _unreadable(detail: str, code: str = "invalid_json") -> Problem:
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(pairs) > MOST_KEYS:
+        raise TooLarge("json_too_wide", f"1つのオブジェクトの項目が多すぎます（上限 {MOST_KEYS:,} 個）")
     result = dict(pairs)
     if len(result) < len(pairs):
         seen: set[str] = set()
@@ -69,6 +77,15 @@ def _too_deep(value: Any) -> bool:
     return True
 
 
+def _too_many_items(text: str) -> bool:
+    """Counted before any is built. Every value but the first of its container follows a comma; an object's has a colon."""
+    if text.count(",") < MOST_ITEMS:
+        return False
+    marks = _STRING.sub("0", text)
+    containers = marks.count("[") + marks.count("{") - marks.count("[]") - marks.count("{}")
+    return marks.count(",") + containers - marks.count(":") > MOST_ITEMS
+
+
 def _decode(body: bytes) -> str:
     """UTF-8, or UTF-16 and -32 as they mark themselves; failing that CP932, which almost nothing else decodes as."""
     for encoding in (json.detect_encoding(body), "cp932"):
@@ -80,7 +97,7 @@ def _decode(body: bytes) -> str:
 
 
 def parse_json(body: bytes) -> Any:
-    if body.count(b"[") + body.count(b"{") <= DEEPEST:
+    if body.count(b"[") + body.count(b"{") <= DEEPEST and body.count(b",") < MOST_KEYS:
         with suppress(orjson.JSONDecodeError):
             value = orjson.loads(body)
             if orjson.dumps(value).count(b'"') == body.count(b'"'):  # a repeated key would have lost its quotes
@@ -91,6 +108,8 @@ def parse_json(body: bytes) -> Any:
 def _parse_with_care(body: bytes) -> Any:
     """Slower, but it reads other encodings and says what is wrong."""
     text = _decode(body)
+    if _too_many_items(text):
+        raise TooLarge("json_too_wide", f"配列の要素が多すぎます（合計の上限 {MOST_ITEMS:,} 件）。分けて送ってください")
     too_deep = _unreadable(f"入れ子が深すぎます（上限 {DEEPEST} 段）", "json_too_deep")
     try:
         value = _DECODER.decode(text)

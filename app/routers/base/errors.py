@@ -8,7 +8,7 @@ from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
 from app.domain.models import View
-from app.domain.problems import FieldError, Invalid, Problem, explain, json_pointer, printable
+from app.domain.problems import ERRORS_AT_MOST, FieldError, Invalid, Problem, explain, json_pointer, printable
 
 MEDIA_TYPE = "application/problem+json"
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "1"}, 503: {"Retry-After": "2"}}
@@ -43,8 +43,9 @@ def _pointer(location: tuple[str | int, ...]) -> str:
 
 def problem_response(error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
-        errors = [FieldError(_pointer(each["loc"]), explain(each)) for each in error.errors()[:1000]]
-        error = Invalid("invalid_request", f"{len(errors)}か所に誤りがあります。何も保存していません", errors)
+        errors = [FieldError(_pointer(each["loc"]), explain(each)) for each in error.errors()[:ERRORS_AT_MOST]]
+        places = f"{len(errors)}か所" + ("以上" if len(errors) == ERRORS_AT_MOST else "")
+        error = Invalid("invalid_request", f"{places}に誤りがあります。何も保存していません", errors)
     if isinstance(error, Problem):
         fields = {name: getattr(error, name) for name in ("title", "status", "code", "detail", "errors")}
         return _respond(ProblemDocument(**fields))
