@@ -9,6 +9,8 @@ from fastapi.routing import APIRoute
 from starlette.routing import BaseRoute
 
 from app import __version__
+from app.api.examples import EVENT_STREAM, EXAMPLES
+from app.api.labels import label_parameter, label_schema
 from app.domain.agencies import Role
 from app.domain.figures import CATALOGUE, Figure
 from app.routers.base.errors import MEDIA_TYPE, ProblemDocument
@@ -29,7 +31,38 @@ _INTRODUCTION = """
 - 応答が届かないとき、429 や 503 のときは、同じ内容を再送してください。二重には登録されません。
 - エラーは RFC 9457 の形式です。`errors` に誤りのある項目がすべて入り、何も保存されません。
 """
-_FIRST_TAGS = ("事案", "報告", "集計", "突合と確定")
+# In the order of reading: what a municipal tool needs, then the prefecture's work, then administration.
+_TAGS = {
+    "事案": "災害や事故を探す、作る、統合する",
+    "報告": "報告の送信、訂正、取り下げ",
+    "集計": "都道府県と市町村ごとの被害の数",
+    "項目と市町村": "数値項目のキーと市町村のコード",
+    "即報基準": "どこへ、どの様式で報告するかの判定",
+    "報告義務": "期限、「変化なし」の報告、一斉照会",
+    "消防庁への直接報告": "市町村や消防本部が消防庁へ直接報告した記録",
+    "連絡先": "消防庁と都道府県の連絡先、試す順序",
+    "添付ファイル": "報告に添える画像や資料",
+    "人的被害の名簿": "各機関が把握した1人ごとの記録（個人情報）",
+    "表の取込": "Excel や CSV からの報告",
+    "表の出力": "市町村別一覧、時系列、ひな形",
+    "様式": "報告や集計を PDF、Excel、テキストの様式にする",
+    "都道府県独自の様式": "被害箇所、学校、出先機関ごとの集計",
+    "応援の要請": "自衛隊、防災ヘリコプターなどの要請と対応",
+    "被害程度の認定基準": "用語の定義と住家の被害の判定",
+    "突合と確定": "各機関の数を比べ、都道府県が確定する",
+    "同一人物の照合": "名簿の重複を除いた実人数",
+    "消防庁への報告": "都道府県から消防庁への報告と送達の記録",
+    "タスク": "人の対応を待っている事柄",
+    "事案の経過": "対策本部、応急対策の終了、終結",
+    "災害救助法": "適用基準の目安と適用の記録",
+    "部局別の報告": "各部局から省庁への報告",
+    "気象庁の電文": "防災情報XML の受信",
+    "ダッシュボード": "変化の通知、推移、時系列の記録",
+    "報道・住民への公表": "都道府県が公表すると決めた数",
+    "機関とトークン": "報告する機関とその権限",
+    "Webhook": "他のシステムへの署名付きの通知",
+    "運用": "死活監視と計測値",
+}
 _PROBLEMS = {
     "400": "本文を読み取れません",
     "401": "トークンがないか、無効です",
@@ -49,6 +82,27 @@ _IDEMPOTENCY_KEY = {
     "in": "header",
     "description": "再送しても1回しか実行されないようにする任意の文字列（UUID など）。30日間有効です",
     "schema": {"type": "string", "minLength": 1, "maxLength": 255},
+}
+
+_RETRY_AFTER = {"Retry-After": {"description": "再送まで待つ秒数", "schema": {"type": "integer"}}}
+_ETAG = {"ETag": {"description": "この内容の版", "schema": {"type": "string"}}}
+_IF_NONE_MATCH = {
+    "name": "If-None-Match",
+    "in": "header",
+    "description": "前回の応答の ETag。変わっていなければ本文なしの 304 を返します",
+    "schema": {"type": "string"},
+}
+_DISPOSITION = {"Content-Disposition": {"description": "保存するときのファイル名", "schema": {"type": "string"}}}
+
+_STREAMED_EVENT = {
+    "type": "object",
+    "properties": {
+        "id": {"type": "string", "title": "通し番号"},
+        "event": {"type": "string", "title": "イベントの種類、`heartbeat` または `reset`"},
+        "data": {"type": "string", "title": "内容", "contentMediaType": "application/json"},
+        "retry": {"type": "integer", "title": "つなぎ直すまで待つミリ秒数"},
+    },
+    "required": ["id", "event", "data"],
 }
 
 
@@ -95,17 +149,32 @@ def _shared_schemas() -> dict[str, Any]:
     }
 
 
-def _objects(node: Any) -> Iterator[dict[str, Any]]:
+def objects_in(node: Any) -> Iterator[dict[str, Any]]:
     if isinstance(node, dict):
         yield node
     for child in list(node.values()) if isinstance(node, dict) else node if isinstance(node, list) else ():
-        yield from _objects(child)
+        yield from objects_in(child)
+
+
+def _describe_answer(answer: dict[str, Any]) -> None:
+    answer["description"] = answer["description"].replace("Successful Response", "成功")
+    content = answer.get("content", {})
+    if any(each.get("schema", {}).get("format") == "binary" for each in content.values()):
+        answer["headers"] = _DISPOSITION
+    if stream := content.get("text/event-stream"):
+        stream["schema"] = _STREAMED_EVENT
+        answer["description"] += f"。スキーマは1件分です\n\n```\n{EVENT_STREAM}```"
 
 
 def _complete(operation: dict[str, Any], method: str, roles: frozenset[Role] | None) -> None:
     responses = operation["responses"]
+    for parameter in operation.get("parameters", ()):
+        label_parameter(parameter)
     for answer in responses.values():
-        answer["description"] = answer["description"].replace("Successful Response", "成功")
+        _describe_answer(answer)
+    if "304" in responses:
+        operation.setdefault("parameters", []).append(_IF_NONE_MATCH)
+        responses["200"]["headers"] = _ETAG
     statuses = set(_PROBLEMS) - ({"400", "408", "409", "413"} if method == "get" else set())
     if roles is None:
         statuses -= {"401", "403", "429"}
@@ -129,7 +198,7 @@ def describe(routes: Sequence[BaseRoute]) -> dict[str, Any]:
     for route in shown:
         for method in map(str.lower, route.methods or ()):
             _complete(document["paths"][route.path_format][method], method, allowed_roles(route.endpoint))
-    for node in _objects(document):
+    for node in objects_in(document):
         for ours, standard in _BOUNDS.items():
             if isinstance(node.get(ours), int | float):
                 node[standard] = node.pop(ours)
@@ -139,12 +208,17 @@ def describe(routes: Sequence[BaseRoute]) -> dict[str, Any]:
     components = document["components"]
     schemas = components["schemas"] | _shared_schemas()
     components["schemas"] = {name: schemas[name] for name in sorted(schemas) if not name.endswith("ValidationError")}
+    for name, schema in components["schemas"].items():
+        label_schema(name, schema)
+    for name, example in EXAMPLES.items():
+        schemas[name]["examples"] = [example]
     components["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
     components["parameters"] = {"IdempotencyKey": _IDEMPOTENCY_KEY}
     problem = {MEDIA_TYPE: {"schema": _ref("schemas", "ProblemDocument")}}
     components["responses"] = {status: {"description": text, "content": problem} for status, text in _PROBLEMS.items()}
-    tags = dict.fromkeys((*_FIRST_TAGS, *(str(tag) for route in shown for tag in route.tags)))
-    document["tags"] = [{"name": tag} for tag in tags]
+    for status in ("429", "503"):
+        components["responses"][status]["headers"] = _RETRY_AFTER
+    document["tags"] = [{"name": name, "description": text} for name, text in _TAGS.items()]
     return document
 
 
