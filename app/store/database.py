@@ -76,7 +76,7 @@ async def connect(url: str, *, command_timeout: float | None = STATEMENT_TIMEOUT
             url, timeout=CONNECT_TIMEOUT, command_timeout=command_timeout, server_settings=_SERVER_SETTINGS
         )
     except OSError as error:  # a missing socket file or an unknown host is an outage too
-        raise ConnectionError(f"the database cannot be reached ({error.strerror or 'timed out'})") from error
+        raise ConnectionError(f"the database cannot be reached ({str(error) or 'timed out'})") from error
 
 
 async def _keep_session_state(_: Any) -> None:
