@@ -193,12 +193,17 @@ class _Server:
             self.process.wait()
 
 
-def _replace_runtime_folder(folder: Path) -> Path:
-    """For the socket, whose path may be only about 100 bytes long. One left by a killed hub is removed."""
+def _fresh_runtime_folder(folder: Path) -> Path:
+    """For the socket, whose path may be only about 100 bytes long.
+
+    It takes its last name again if that is free, so that a worker in another process finds the server after a restart.
+    """
     note = folder / "postgres.runtime"
-    with suppress(FileNotFoundError):
-        if (stale := Path(note.read_text())).name.startswith(_RUNTIME_PREFIX):
-            shutil.rmtree(stale, ignore_errors=True)
+    with suppress(OSError):
+        if (last := Path(note.read_text())).name.startswith(_RUNTIME_PREFIX):
+            shutil.rmtree(last, ignore_errors=True)  # left by a killed hub
+            last.mkdir(mode=0o700)
+            return last
     runtime = Path(tempfile.mkdtemp(prefix=_RUNTIME_PREFIX, dir="/tmp"))
     _write_private(note, str(runtime))
     return runtime
@@ -232,7 +237,7 @@ def embedded_postgres(folder: Path, *, share: bool = False) -> Iterator[str]:
     with ExitStack() as stack:
         lock = stack.enter_context((folder / "hub.lock").open("a"))
         if _take(lock, patience=0 if share else 3):  # a hub that is just stopping is waited for
-            runtime = _replace_runtime_folder(folder)
+            runtime = _fresh_runtime_folder(folder)
             stack.callback(shutil.rmtree, runtime, ignore_errors=True)
             server = _Server(folder, runtime)
             stack.callback(server.stop)
