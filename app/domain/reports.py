@@ -88,7 +88,7 @@ class ReportIn(Sections):
                     "overview": {"place": "市内全域", "summary": "家屋の倒壊と道路の亀裂が多数。"},
                     "headquarters": [{"kind": "disaster", "established_at": "2026-07-28T16:40:00+09:00"}],
                     "evacuation_orders": [
-                        {"district": "本町", "level": "避難指示", "households": 120, "people": "確認中"}
+                        {"district": "本町", "level": "order", "households": 120, "people": "unconfirmed"}
                     ],
                 }
             ]
