@@ -118,10 +118,12 @@ def test_rare_characters_are_drawn_and_not_replaced_by_the_missing_glyph():
     assert b"<0000> <" not in font["/ToUnicode"].get_data().split(b"endcodespacerange")[1]
 
 
-def test_characters_that_the_font_lacks_stop_nothing_and_stay_in_the_other_outputs():
+def test_characters_that_the_font_lacks_are_named_by_code_and_stay_in_the_other_outputs():
     text = "🚒 مرحبا \u202e葛\U000e0100 か\u3099 \U0002a6d6 終"
     doc = document(field("場所", text, key="place"))
-    assert "終" in pdf_pages(doc)[0]
+    [page] = pdf_pages(doc)
+    assert "〓終" in page and "〓は印字できない文字（文字コードU+1F692、" in page and "U+2A6D6）" in page
+    assert "U+202E" not in page and "U+E0100" not in page
     assert text in render_text(doc) and named(workbook(doc), "place").value == text
 
 

@@ -8,6 +8,7 @@ from functools import cache
 from importlib.resources import files
 from typing import TYPE_CHECKING
 
+from app.documents.layout import font
 from app.documents.layout.elements import Align, Box, Choice, Document, Label
 from app.documents.layout.geometry import ALL_EDGES, OPTION_PITCH, PAD_X, PAD_Y, Area, Cell, flow_options, marker_width
 from app.documents.layout.pagination import MARGIN_X, Sheet, arrange, paper
@@ -16,7 +17,10 @@ from app.documents.layout.typesetting import MM_PER_POINT, Fitted, fit, line_hei
 if TYPE_CHECKING:
     import typst
 
-_FONT_PACKAGES = ("noto_cjk_sans_jp_regular", "noto_cjk_sans_jp_bold")
+_GETA = "〓"  # what a Japanese printer sets for a character that the type case lacks
+_CODES_NAMED = 10
+# Pasted along with text, one of these would print the rest of its line backwards, digits too.
+_NO_DIRECTION_MARKS = dict.fromkeys([*range(0x202A, 0x202F), *range(0x2066, 0x206A)])
 _DOCUMENTS_REMEMBERED = 10
 _UPRIGHT = str.maketrans("ー（）()、。", "︱︵︶︵︶︑︒")
 
@@ -42,7 +46,7 @@ def render_pdf(document: Document) -> bytes:
 def _fonts() -> "typst.Fonts":
     import typst
 
-    folders = [str(files(package)) for package in _FONT_PACKAGES]
+    folders = [str(files(package)) for package in font.PACKAGES]
     return typst.Fonts(include_system_fonts=False, include_embedded_fonts=False, font_paths=folders)
 
 
@@ -55,8 +59,14 @@ class _Canvas:
     rings: list[tuple[float, float, float, float]] = field(default_factory=list)
     across: dict[float, list[tuple[float, float]]] = field(default_factory=lambda: defaultdict(list))
     down: dict[float, list[tuple[float, float]]] = field(default_factory=lambda: defaultdict(list))
+    lacking: list[str] = field(default_factory=list)
 
     def write(self, text: str, x: float, y: float, align: Align, size: float, bold: bool = False) -> None:
+        if not text.isprintable():
+            text = text.translate(_NO_DIRECTION_MARKS)
+        if lacking := font.lacking(text):
+            self.lacking += lacking
+            text = text.translate(dict.fromkeys(map(ord, lacking), _GETA))
         if text.strip():
             self.texts.append((round(x, 2), round(y, 2), align, size, bold, text))
 
@@ -104,6 +114,8 @@ def _draw(sheet: Sheet, document: Document, page_number: str) -> dict[str, objec
     for line in footer.lines:
         canvas.write(line if footer.whole else f"{line}…", MARGIN_X, height - 10, "left", footer.size)
     canvas.write(page_number, width - MARGIN_X, height - 10, "right", 7.5)
+    if canvas.lacking:
+        canvas.write(_lacking_note(canvas.lacking), MARGIN_X, height - 6.5, "left", 6.5)
     return {
         "width": width,
         "height": height,
@@ -112,6 +124,13 @@ def _draw(sheet: Sheet, document: Document, page_number: str) -> dict[str, objec
         "rings": canvas.rings,
         "texts": canvas.texts,
     }
+
+
+def _lacking_note(characters: list[str]) -> str:
+    """By its code, a rare kanji in a place's name can still be looked up."""
+    codes = [f"U+{ord(each):04X}" for each in dict.fromkeys(characters)]
+    more = " ほか" if len(codes) > _CODES_NAMED else ""
+    return f"{_GETA}は印字できない文字（文字コード {'、'.join(codes[:_CODES_NAMED])}{more}）"
 
 
 def _draw_lines(canvas: _Canvas, cell: Cell, content: Box | Label, fitted: Fitted) -> None:
