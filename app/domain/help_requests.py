@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Annotated, Any
 from uuid import UUID, uuid5
 
+import orjson
 from pydantic import ConfigDict, Field
 
 from app.domain.areas import area_name, municipality_code
@@ -141,9 +142,12 @@ def _summary(row: RequestRecord) -> str:
 
 
 def _version(row: RequestRecord) -> str:
-    """Copying the air unit's reply onto the form is no change to what is asked."""
-    asked = row.model_dump_json(exclude_none=True, exclude={"cancelled", *FlightReply.model_fields})
-    return hashlib.sha256(asked.encode()).hexdigest()[:16]
+    """Copying the air unit's reply onto the form is no change to what is asked.
+
+    It is stored with each action, so it must not move when a release reorders or adds boxes.
+    """
+    asked = row.model_dump(mode="json", exclude_none=True, exclude={"cancelled", *FlightReply.model_fields})
+    return hashlib.sha256(orjson.dumps(asked, option=orjson.OPT_SORT_KEYS)).hexdigest()[:16]
 
 
 def _state(cancelled: bool, version: str, history: list[RequestAction]) -> tuple[RequestStatus, bool]:

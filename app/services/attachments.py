@@ -1,4 +1,7 @@
-"""Files on reports. An agency sees its own; the prefecture sees all. They may show people, so reads are audited."""
+"""Files on reports. An agency sees its own and those routed to it; the prefecture sees all.
+
+They may show people, so reads are audited.
+"""
 
 import asyncio
 import hashlib
@@ -7,16 +10,20 @@ from uuid import UUID
 
 from sqlmodel import col, delete, select
 
-from app.domain.agencies import Actor
+from app.domain.agencies import Actor, AgencyKind
+from app.domain.areas import municipality_code
 from app.domain.attachments import FILE_TYPES, Attachment, FileType, file_type, safe_filename
 from app.domain.bulletins import MailedFile
 from app.domain.journal import Audience
 from app.domain.paging import Page, PageRequest
-from app.domain.problems import FieldError, Invalid, NotFound
+from app.domain.problems import FieldError, Forbidden, Invalid, NotFound
+from app.domain.regions import may_see
 from app.services import agencies, incidents, journal, reports
 from app.services.hub import Hub
 from app.store.paging import paginate
 from app.store.tables.attachments import AttachmentContentRow, AttachmentRow
+from app.store.tables.reports import ReportRow
+from app.store.tables.routed_reports import RoutedEntryRow
 
 
 def _examine(data: bytes, filename: str) -> tuple[FileType, str]:
@@ -81,10 +88,24 @@ async def listing(
     return Page(items=[Attachment.model_validate(row) for row in rows], next=cursor)
 
 
+async def _is_routed_to(hub: Hub, actor: Actor, row: AttachmentRow) -> bool:
+    """A file named in a routed report goes up that route: to the area's regional office and the departments."""
+    if actor.agency.kind not in (AgencyKind.REGIONAL_OFFICE, AgencyKind.DEPARTMENT):
+        return False
+    naming = select(RoutedEntryRow.seq).where(col(RoutedEntryRow.attachments).contains([str(row.id)]))
+    async with hub.db.session() as session:
+        area = (await session.exec(select(ReportRow.area).where(ReportRow.id == row.report_id))).one()
+        return may_see(actor, municipality_code(area)) and (await session.exec(naming.limit(1))).first() is not None
+
+
+async def _may_read(hub: Hub, actor: Actor, row: AttachmentRow) -> bool:
+    return actor.speaks_for(row.agency_id) or await _is_routed_to(hub, actor, row)
+
+
 async def _visible_row(hub: Hub, actor: Actor, attachment_id: UUID) -> AttachmentRow:
     async with hub.db.session() as session:
         row = await session.get(AttachmentRow, attachment_id)
-    if row is None or not (actor.is_prefecture or row.agency_id == actor.agency.id):
+    if row is None or not await _may_read(hub, actor, row):
         raise NotFound("attachment_not_found", "その添付ファイルはないか、他の機関のものです")
     return row
 
@@ -118,6 +139,8 @@ async def remove(hub: Hub, actor: Actor, attachment_id: UUID) -> None:
     """For a file sent by mistake. The record that there was one stays."""
     async with hub.db.transaction():
         row = await _visible_row(hub, actor, attachment_id)
+        if not actor.speaks_for(row.agency_id):
+            raise Forbidden("not_your_attachment", "消去できるのは、添付した機関と都道府県の担当者です")
         if row.erased_at is None:
             await _erase_rows(hub, [row])
             incident = await incidents.get(hub, row.incident_id)
@@ -140,8 +163,8 @@ async def _rows(hub: Hub, ids: Sequence[UUID]) -> dict[UUID, AttachmentRow]:
         return {row.id: row for row in await session.exec(select(AttachmentRow).where(col(AttachmentRow.id).in_(ids)))}
 
 
-async def check_chosen(hub: Hub, incident_id: UUID, ids: Sequence[UUID]) -> None:
-    """A bulletin takes only its own incident's files, so a drill's photograph never goes with a live one."""
+async def check_chosen(hub: Hub, actor: Actor, incident_id: UUID, ids: Sequence[UUID]) -> None:
+    """One can pass on only what one may read, and only of this incident: a drill's photograph never goes live."""
     if not ids:
         return
     family, rows = await incidents.family_ids(hub, incident_id), await _rows(hub, ids)
@@ -149,7 +172,10 @@ async def check_chosen(hub: Hub, incident_id: UUID, ids: Sequence[UUID]) -> None
     if errors := [
         FieldError(f"/attachments/{index}", detail)
         for index, each in enumerate(ids)
-        if each not in rows or rows[each].incident_id not in family or rows[each].erased_at
+        if each not in rows
+        or rows[each].incident_id not in family
+        or rows[each].erased_at
+        or not await _may_read(hub, actor, rows[each])
     ]:
         raise Invalid("unknown_attachment", detail, errors)
 

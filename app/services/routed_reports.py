@@ -22,7 +22,7 @@ from app.domain.routed_reports import (
 from app.domain.tasks import Need
 from app.domain.times import format_moment
 from app.domain.totals import Totals
-from app.services import attachments, incidents, journal, tasks, totals
+from app.services import attachments, incidents, journal, reviews, tasks, totals
 from app.services.hooks import duty, review
 from app.services.hub import Hub
 from app.store.tables.incidents import IncidentRow
@@ -70,7 +70,7 @@ async def record(hub: Hub, actor: Actor, incident_id: UUID, report_id: str, entr
             raise Forbidden("not_your_report", "記録できるのは、報告する機関と都道府県の担当者です")
         if entry.outcome is RoutedOutcome.NOT_NEEDED and not entry.note:
             raise Invalid.field("reason_required", "/note", "報告が要らない理由を書いてください")
-        await attachments.check_chosen(hub, now.incident.id, entry.attachments)
+        await attachments.check_chosen(hub, actor, now.incident.id, entry.attachments)
         session.add(
             RoutedEntryRow(
                 incident_id=now.incident.id,
@@ -148,7 +148,7 @@ async def notice_overdue_routed_reports(hub: Hub) -> None:
         open_incidents = list(await session.exec(query))
     for incident_id in open_incidents:
         async with hub.db.transaction():
-            if await hub.db.lock(f"review {incident_id}", wait=False):
+            if await reviews.hold(hub, incident_id, wait=False):
                 with hub.db.outside_transaction():
                     now = await totals.current(hub, incident_id, follow_join=False)
                 await keep_routing_tasks(hub, now)

@@ -171,6 +171,30 @@ async def test_town_sees_and_records_only_its_own_leg(start_site):
         ok(await town.post(f"{url}/{other}/entries", json={}), 403)
 
 
+async def test_a_sector_form_can_be_read_along_its_route_and_nowhere_else(start_site):
+    site = await start_site("40", relay_approval=True)
+    incident = await site.operator.open_incident()
+    town, neighbour = await site.client_for(ASAKURA), await site.client_for(UKIHA)
+    department = await site.new_agency("roads", "department")
+    office = await site.new_agency("asakura", "regional_office", municipalities=[ASAKURA])
+    elsewhere = await site.new_agency("kurume", "regional_office", municipalities=[UKIHA])
+    police = await site.new_agency("police", "police")
+    report = (await town.report(incident, figures={"roads": 1}))["id"]
+    file = ok(await town.post(f"/v1/incidents/{incident}/reports/{report}/attachments", content=b"%PDF-1.7"))["id"]
+    url, naming = f"/v1/attachments/{file}", {"attachments": [file]}
+    entries = f"/v1/incidents/{incident}/routed-reports/public-works.{{}}.flash/entries".format
+
+    async def answers():
+        return [(await each.get(url)).status_code for each in (department, office, elsewhere, neighbour, police)]
+
+    assert pointers(await department.post(entries("department"), json=naming)) == {"/attachments/0"}
+    assert await answers() == [404] * 5
+    await town.send_json(entries(ASAKURA), naming)
+    assert await answers() == [200, 200, 404, 404, 404]
+    await department.send_json(entries("department"), naming)
+    ok(await department.delete(url), 403)
+
+
 async def test_prefecture_without_a_table_owes_nothing(site):
     incident = await site.operator.open_incident()
     assert (await site.operator.read(f"/v1/incidents/{incident}/routed-reports"))["items"] == []
