@@ -1,7 +1,6 @@
 """A bulletin's forms, rendered from what it froze. These functions run in a process of their own."""
 
 from functools import cache
-from typing import Any
 
 from app.documents.contacts import letter
 from app.documents.forms.registry import Format, declarations, render
@@ -9,8 +8,11 @@ from app.documents.layout import render_pdf
 from app.domain.form_data import FormData
 
 
-def render_frozen(form: dict[str, Any], file_format: Format) -> bytes:
-    return render(FormData.model_validate(form), None, file_format)
+def render_frozen(form: str, file_format: Format, receiver: str | None = None) -> bytes:
+    """`form` is the stored JSON. `receiver` is 消防庁受信者氏名, which is learnt only after the bulletin has gone."""
+    data = FormData.model_validate_json(form)
+    data.heading.receiver = receiver
+    return render(data, None, file_format)
 
 
 @cache

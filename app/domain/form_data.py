@@ -21,7 +21,7 @@ from app.domain.places import Prefecture
 from app.domain.readings import Certainty, Figures
 from app.domain.reports import Sections, Stage
 from app.domain.rulings import UNSETTLED, Status
-from app.domain.sections.base import UNCONFIRMED, Boxes
+from app.domain.sections.base import Boxes
 from app.domain.series import Series
 from app.domain.times import Moment
 from app.domain.totals import Total, Totals
@@ -173,9 +173,10 @@ class FormData(View):
         heading: Heading,
         *,
         form: Form | None = None,
+        advised: Form | None = None,
         personal: Boxes | None = None,
     ) -> Self:
-        """`series` stands as it did with that report."""
+        """`series` stands as it did with that report. `form` is the reporter's choice, `advised` the criteria's."""
         standing = series.standing
         # Totalled as its own source, so that a school's report, which totals leave out, still prints.
         speaker = Series(Agency(series.agency.id, AgencyKind.OTHER, series.agency.name), series.area, standing)
@@ -185,12 +186,14 @@ class FormData(View):
         whole.peaks = standing.peaks | whole.peaks
         if series.area == JURISDICTION:
             whole.kind = _agency_kind(series.agency)
-        form = form or _suitable_form(incident, whole, heading.stage)
+        form = form or _suitable_form(incident, whole, heading.stage, advised)
         return cls(source="report", form=form, heading=heading, whole=whole, **_setting(prefecture, incident))
 
     @classmethod
-    def of_totals(cls, totals: Totals, heading: Heading, *, name: str | None = None) -> Self:
-        """`name` is for totals narrowed to less than the prefecture."""
+    def of_totals(
+        cls, totals: Totals, heading: Heading, *, name: str | None = None, advised: Form | None = None
+    ) -> Self:
+        """`name` is for totals narrowed to less than the prefecture. `advised` is the form that the criteria name."""
         incident = totals.incident
         known = [area for area in totals.areas if area.series or area.rulings or area.readings]
         # An area is the same object for as long as it is unchanged, so most of this is done only once.
@@ -212,7 +215,7 @@ class FormData(View):
         )
         return cls(
             source="totals",
-            form=_suitable_form(incident, whole, heading.stage),
+            form=_suitable_form(incident, whole, heading.stage, advised),
             heading=heading,
             whole=whole,
             areas=areas,
@@ -308,11 +311,9 @@ def _disputes(area: AreaTotals) -> list[Dispute]:
     ]
 
 
-def _suitable_form(incident: Incident, whole: Part, stage: Stage) -> Form:
+def _suitable_form(incident: Incident, whole: Part, stage: Stage, advised: Form | None) -> Form:
     """その1 is for the first hours; その2 takes over once there is a figure that only it has a box for."""
-    if incident.kind is IncidentKind.FIRE and whole.boxes.get("accident.category", UNCONFIRMED) != UNCONFIRMED:
-        return Form.SPECIFIED_ACCIDENT  # opened as a fire, it has turned out to be one
-    if not incident.is_disaster:
-        return FORMS_BY_KIND[incident.kind][0]
+    if not incident.is_disaster:  # what was opened as a fire may have turned out to be a specified accident
+        return advised or FORMS_BY_KIND[incident.kind][0]
     detailed = stage is not Stage.FLASH or any(map(whole.has, _ONLY_ON_DAMAGE_FORM))
     return Form.DISASTER_DAMAGE if detailed else Form.DISASTER_OUTLINE

@@ -23,6 +23,7 @@ router = new_router("消防庁への報告")
 
 BulletinId = Annotated[UUID, Path(description="報の ID")]
 BulletinOrDraftId = Annotated[UUID, Path(description="報か下書きの ID")]
+AsSent = Annotated[bool, Query(description="true では、消防庁受信者氏名を入れず、送ったときのままのファイルを返します")]
 DeliveryId = Annotated[UUID, Path(description="送達の ID")]
 
 
@@ -66,8 +67,8 @@ async def get_bulletin(call: OperatorCall, bulletin_id: BulletinId) -> BulletinI
     responses=described(FILE_TYPES["pdf"].media_type),
     summary="報の様式（FAX で送れる PDF）",
 )
-async def get_bulletin_pdf(call: OperatorCall, bulletin_id: BulletinOrDraftId) -> Response:
-    file = await bulletin_mail.printable(call.hub, bulletin_id)
+async def get_bulletin_pdf(call: OperatorCall, bulletin_id: BulletinOrDraftId, as_sent: AsSent = False) -> Response:
+    file = await bulletin_mail.printable(call.hub, bulletin_id, as_sent=as_sent)
     return download(file.content, file.media_type, file.name)
 
 
@@ -77,8 +78,10 @@ async def get_bulletin_pdf(call: OperatorCall, bulletin_id: BulletinOrDraftId) -
     responses=described(FILE_TYPES["xlsx"].media_type),
     summary="報の様式（Excel）",
 )
-async def get_bulletin_workbook(call: OperatorCall, bulletin_id: BulletinOrDraftId) -> Response:
-    file = await bulletin_mail.workbook(call.hub, bulletin_id)
+async def get_bulletin_workbook(
+    call: OperatorCall, bulletin_id: BulletinOrDraftId, as_sent: AsSent = False
+) -> Response:
+    file = await bulletin_mail.workbook(call.hub, bulletin_id, as_sent=as_sent)
     return download(file.content, file.media_type, file.name)
 
 

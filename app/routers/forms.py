@@ -1,4 +1,4 @@
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 from uuid import UUID
 
 from fastapi import Path, Query, Response
@@ -9,7 +9,7 @@ from app.domain.models import View
 from app.domain.paging import Page
 from app.domain.reports import Stage
 from app.domain.times import Moment
-from app.routers.base import AnyCall, IncidentId, ReporterCall, new_router
+from app.routers.base import AnyCall, IncidentId, ReporterCall, downloads, new_router
 from app.services import forms, incidents
 
 router = new_router("様式")
@@ -23,12 +23,7 @@ FormId = Annotated[
     ),
 ]
 FileFormat = Annotated[Literal["pdf", "xlsx", "txt"], Path(description="A4 の PDF、Excel、または本文形式のテキスト")]
-FILE: dict[int | str, dict[str, Any]] = {
-    200: {
-        "description": "様式のファイル",
-        "content": {kind: {"schema": {"type": "string", "format": "binary"}} for kind in forms.MEDIA_TYPES.values()},
-    }
-}
+FILE = downloads.described(*forms.MEDIA_TYPES.values())
 
 
 class FormListing(View):
@@ -46,8 +41,7 @@ class FormListing(View):
 
 
 def download(printed: forms.PrintedForm) -> Response:
-    headers = {"Content-Disposition": f'attachment; filename="{printed.filename}"', "Cache-Control": "no-store"}
-    return Response(printed.content, media_type=printed.media_type, headers=headers)
+    return downloads.download(printed.content, printed.media_type, printed.filename)
 
 
 @router.get("/forms", summary="出力できる様式の一覧")

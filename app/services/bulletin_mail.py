@@ -23,7 +23,7 @@ from app.services import attachments, contacts, fallback
 from app.services.hooks import duty
 from app.services.hub import Hub
 from app.store import bulletins
-from app.store.tables.bulletins import BulletinContentRow, BulletinFileRow, BulletinRow
+from app.store.tables.bulletins import BulletinContentRow, BulletinFileRow, BulletinRow, DeliveryRow
 
 log = structlog.get_logger()
 
@@ -57,7 +57,7 @@ async def keep_renderer_ready(hub: Hub) -> None:
 
 async def _content(hub: Hub, bulletin_id: UUID) -> BulletinContentRow:
     async with hub.db.session() as session:
-        if content := await bulletins.whole_content(session, bulletin_id):
+        if content := await bulletins.text_of(session, bulletin_id):
             return content
     raise fallback.bulletin_not_found()
 
@@ -70,40 +70,66 @@ def _deadline() -> float:
     return asyncio.get_running_loop().time() + _RENDER_SECONDS
 
 
-async def _form(hub: Hub, content: BulletinContentRow, file_format: FormFormat, deadline: float) -> File | None:
+async def _render(
+    hub: Hub, bulletin_id: UUID, file_format: FormFormat, deadline: float, receiver: str | None = None
+) -> bytes | None:
     """None if there is no form, or it cannot be rendered in good time."""
-    if content.form is None:
+    async with hub.db.session() as session:
+        form = await bulletins.form_json(session, bulletin_id)
+    if form is None:
         return None
+    # A copy for the files must not stand in the way of the next bulletin.
+    offload = hub.offload if receiver else hub.offload_urgent
+    try:
+        async with asyncio.timeout_at(deadline):
+            return await offload(render_frozen, form, file_format, receiver)
+    except Exception as error:  # its message could quote the form's text
+        log.error("form not rendered", bulletin=bulletin_id, format=file_format, error=type(error).__name__)
+        return None
+
+
+def _form_file(content: BulletinContentRow, file_format: FormFormat, rendered: bytes) -> File:
+    return File(_file_name(content, file_format), MEDIA_TYPES[file_format], rendered)
+
+
+async def _form_as_sent(hub: Hub, content: BulletinContentRow, file_format: FormFormat, deadline: float) -> File | None:
     async with hub.db.session() as session:
         row = await session.get(BulletinFileRow, (content.id, file_format))
     if row is None:
-        try:
-            async with asyncio.timeout_at(deadline):
-                rendered = await hub.offload_urgent(render_frozen, content.form, file_format)
-        except Exception as error:  # its message could quote the form's text
-            log.error("form not rendered", bulletin=content.id, format=file_format, error=type(error).__name__)
+        if (rendered := await _render(hub, content.id, file_format, deadline)) is None:
             return None
         async with hub.db.session() as session:
             new = insert(BulletinFileRow).values(bulletin_id=content.id, format=file_format, content=rendered)
             await session.exec(new.on_conflict_do_nothing())
             row = await session.get_one(BulletinFileRow, (content.id, file_format))
-    return File(_file_name(content, file_format), MEDIA_TYPES[file_format], row.content)
+    return _form_file(content, file_format, row.content)
 
 
-async def printable(hub: Hub, bulletin_id: UUID) -> File:
+async def _form(hub: Hub, content: BulletinContentRow, file_format: FormFormat, *, as_sent: bool) -> File | None:
+    """With 消防庁受信者氏名 filled in once that is recorded, unless it is wanted `as_sent`."""
+    if not as_sent:
+        async with hub.db.session() as session:
+            rows = await bulletins.deliveries(session, content.incident_id, DeliveryRow.bulletin_id == content.id)
+        receivers = "、".join(dict.fromkeys(row.receiver_name for row in rows if row.receiver_name))
+        if receivers and (rendered := await _render(hub, content.id, file_format, _deadline(), receivers)):
+            return _form_file(content, file_format, rendered)
+    return await _form_as_sent(hub, content, file_format, _deadline())
+
+
+async def printable(hub: Hub, bulletin_id: UUID, *, as_sent: bool) -> File:
     """The form as a PDF; failing that, the text on plain pages."""
     content = await _content(hub, bulletin_id)
-    if form := await _form(hub, content, "pdf", _deadline()):
+    if form := await _form(hub, content, "pdf", as_sent=as_sent):
         return form
     pages = await hub.offload(render_pdf, letter(content.subject, content.body, drill=content.drill))
-    return File(_file_name(content, "pdf"), MEDIA_TYPES["pdf"], pages)
+    return _form_file(content, "pdf", pages)
 
 
-async def workbook(hub: Hub, bulletin_id: UUID) -> File:
+async def workbook(hub: Hub, bulletin_id: UUID, *, as_sent: bool) -> File:
     content = await _content(hub, bulletin_id)
-    if content.form is None:
+    if not BulletinKind(content.kind).has_form:
         raise NotFound("no_form", "この報には様式がありません。PDF を使ってください")
-    if form := await _form(hub, content, "xlsx", _deadline()):
+    if form := await _form(hub, content, "xlsx", as_sent=as_sent):
         return form
     raise Unavailable("form_not_rendered", "様式を作成できませんでした。PDF か本文を使ってください")
 
@@ -122,7 +148,7 @@ async def _candidates(
     if BulletinKind(content.kind).has_form:
         deadline = _deadline()
         for file_format, description in _FORM_DESCRIPTIONS.items():
-            form = await _form(hub, content, file_format, deadline)
+            form = await _form_as_sent(hub, content, file_format, deadline)
             missing = MailedFile(
                 name=_file_name(content, file_format), description=f"{description}。作成できませんでした", size=None
             )

@@ -148,7 +148,7 @@ async def _claim(hub: Hub, room: int) -> list[Leased]:
 async def _deliver(hub: Hub, incident: Incident, lease: UUID, batch: Sequence[Turn[DeliveryRow]]) -> None:
     first = batch[0]
     if first.send.channel == ContactChannel.FAX:
-        pdf = await bulletin_mail.printable(hub, first.send.bulletin_id)
+        pdf = await bulletin_mail.printable(hub, first.send.bulletin_id, as_sent=True)
         sent = await outbound.send_fax(hub, first.send.recipient, str(first.send.id), pdf, drill=incident.drill)
         outcomes = {first.send.recipient: [sent]}
     else:

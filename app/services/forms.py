@@ -19,7 +19,7 @@ from app.domain.reports import Stage
 from app.domain.sections.base import Boxes
 from app.domain.series import Series, Standing, Statement
 from app.domain.totals import Totals
-from app.services import agencies, incidents, reports, totals
+from app.services import agencies, criteria, incidents, reports, totals
 from app.services.hub import Hub
 from app.store import series
 from app.store.tables.reports import PersonalBoxesRow, ReportRow
@@ -102,7 +102,8 @@ async def of_picture(
     heading = Heading(stage=stage, reported_at=hub.now(), mark="参考", agency=office.name if office else None)
     if office:
         heading.remarks = f"{office.name}管内の集計です。"
-    data = FormData.of_totals(picture, heading, name=f"{office.name}管内" if office else None)
+    advised = criteria.assess_totals(hub, picture).form
+    data = FormData.of_totals(picture, heading, name=f"{office.name}管内" if office else None, advised=advised)
     form = _declared(hub, data.form.value if form_id == NATIONAL else form_id, "totals", picture.incident)
     if not actor.is_prefecture:
         data = data.figures_only()
@@ -135,13 +136,15 @@ async def of_report(
         agency = await agencies.get(hub, row.agency_id)
         own = Statement(str(row.id), report.as_of, row.number, row.seq, report.stage, report.figures, row.boxes)
         statements = [*await _before(hub, incident, row, own), own] if cumulative else [own]
+        so_far = Series(agency, row.area, Standing.of(statements))
         describe = partial(
             FormData.of_report,
             hub.prefecture,
             incident,
-            Series(agency, row.area, Standing.of(statements)),
+            so_far,
             _heading(report, agency.name),
             form=report.form if report.form and incident.kind in declarations()[report.form].kinds else None,
+            advised=criteria.assess_series(hub, incident, so_far).form,
         )
         form = _declared(hub, describe().form.value if form_id == NATIONAL else form_id, "report", incident)
         data = describe(personal=await _personal(hub, actor, statements) if personal and form.personal else None)

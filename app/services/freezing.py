@@ -111,10 +111,11 @@ async def _told_by(hub: Hub, news: News, edition: Edition) -> Picture:
     return await _picture(hub, news.totals, news.assessment, final=bool(edition.revision))
 
 
-async def _form_and_text(hub: Hub, totals: Totals, heading: Heading) -> tuple[dict[str, Any] | None, str | None]:
+async def _form_and_text(hub: Hub, news: News, heading: Heading) -> tuple[dict[str, Any] | None, str | None]:
     """Neither, if a fault in a form would otherwise keep the bulletin from going."""
+    totals = news.totals
     try:
-        data = FormData.of_totals(totals, heading)
+        data = FormData.of_totals(totals, heading, advised=news.assessment.form)
     except Exception as error:
         log.error("form data not made", incident=totals.incident.id, error=type(error).__name__)
         return None, None
@@ -132,10 +133,11 @@ async def freeze(hub: Hub, news: News, wanted: BulletinDraftIn, why: list[Trigge
     """Store what the next bulletin would say. The caller holds the incident's review lock."""
     totals, incident, now = news.totals, news.totals.incident, hub.now()
     edition = await _edition(hub, news, wanted)
-    await attachments.check_chosen(hub, incident.id, wanted.attachments)
+    await attachments.check_chosen(hub, hub.actor, incident.id, wanted.attachments)
     picture = await _told_by(hub, news, edition)
     national = [match for match in news.assessment.matched if match.duty is not Duty.PREFECTURE]
-    grounds = [match.text for match in (*news.assessment.direct_matches, *national)] if news.last is None else []
+    # In every bulletin: when mail is down, the one that is read out first need not be the first.
+    grounds = [match.text for match in (*news.assessment.direct_matches, *national)]
     subject, remarks, summary = await masking.mask_names(
         hub,
         incident.id,
@@ -155,7 +157,7 @@ async def freeze(hub: Hub, news: News, wanted: BulletinDraftIn, why: list[Trigge
             mark=edition.mark,
             remarks=remarks or None,
         )
-        form, body = await _form_and_text(hub, totals, heading)
+        form, body = await _form_and_text(hub, news, heading)
     signature = f"報告者：{' '.join(filter(None, (hub.prefecture.name, wanted.reporter)))}"
     content = BulletinContentRow(
         incident_id=incident.id,

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
-from sqlalchemy.orm import defer
+from sqlalchemy import Text, cast
+from sqlalchemy.orm import defer, undefer
 from sqlmodel import col, select
 from sqlmodel.ext.asyncio.session import AsyncSession
 
@@ -31,6 +32,19 @@ async def whole_content(session: AsyncSession, bulletin_id: UUID) -> BulletinCon
     """A bulletin's or a draft's."""
     query = select(BulletinContentRow).where(BulletinContentRow.id == bulletin_id)
     return (await session.exec(query.execution_options(populate_existing=True))).first()
+
+
+async def text_of(session: AsyncSession, bulletin_id: UUID) -> BulletinContentRow | None:
+    """A bulletin or a draft without its form and snapshot, which run to megabytes in a large prefecture."""
+    row: Any = BulletinContentRow
+    query = select(BulletinContentRow).where(BulletinContentRow.id == bulletin_id)
+    return (await session.exec(query.options(defer(row.form), defer(row.snapshot), undefer(row.body)))).first()
+
+
+async def form_json(session: AsyncSession, bulletin_id: UUID) -> str | None:
+    """Not parsed: only the rendering process looks inside."""
+    query = select(cast(BulletinContentRow.form, Text)).where(BulletinContentRow.id == bulletin_id)
+    return (await session.exec(query)).first()
 
 
 async def latest(session: AsyncSession, incident_id: UUID) -> BulletinContentRow | None:

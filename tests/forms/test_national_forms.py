@@ -219,9 +219,9 @@ def test_a_fire_reported_without_a_municipality_still_fills_its_form():
     assert {"死者：2人", "死者の性別・年齢：男性 76歳、女性 70代", "出火箇所：1階厨房"} <= set(text)
 
 
-def test_a_fire_that_turns_out_to_be_a_specified_accident_moves_to_form_2_and_loses_nothing():
+def test_a_fire_loses_nothing_on_form_2():
     body = REPORTS["fire"] | {"accident": {"category": "hazardous_materials"}}
-    text = form_text(of_totals(series("宇城市", body, by=FIRE_HQ), kind="fire"))
+    text = form_text(of_totals(series("宇城市", body, by=FIRE_HQ), kind="fire"), "2")
     assert text.startswith("【第2号様式") and "出火箇所：1階厨房" in text and "全焼：3棟" in text
 
 

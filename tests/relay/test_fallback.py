@@ -1,5 +1,8 @@
 """When mail fails, a person is told whom to call and what to say."""
 
+import io
+import zipfile
+
 import pytest
 
 from tests.support.http_server import LoopbackHttpServer
@@ -89,6 +92,24 @@ async def test_an_attempt_that_makes_no_sense_is_refused_by_field(relay, refusin
         ({"at": "2027-01-01T00:00"}, "/at"),
     ):
         assert pointers(await attempt(relay, outcome="failed", **body)) == {pointer}
+
+
+async def test_a_call_about_a_later_bulletin_still_says_why_the_incident_is_reported(relay, refusing):
+    await issue(relay, await quake(relay))
+    [task] = await open_tasks(relay, "fallback")
+    assert "第2報" in task["data"]["script"] and "震度" in task["data"]["script"]
+
+
+async def test_the_receivers_name_is_printed_in_its_box_and_the_mailed_file_is_kept(relay, mail):
+    [bulletin] = await bulletins(relay, await quake(relay))
+    receipt = f"/v1/deliveries/{bulletin['deliveries'][0]['id']}/receipt"
+    await relay.operator.send_json(receipt, {"receiver_name": "消防太郎"})
+    url = f"/v1/bulletins/{bulletin['id']}/form"
+    assert "消防太郎" in pdf_pages((await relay.operator.get(f"{url}.pdf")).content)[0]
+    book = zipfile.ZipFile(io.BytesIO((await relay.operator.get(f"{url}.xlsx")).content))
+    assert "消防太郎" in book.read("xl/sharedStrings.xml").decode()
+    as_sent = await relay.operator.get(f"{url}.pdf", params={"as_sent": True})
+    assert as_sent.content == mail.received[0].files["bulletin-001.pdf"]
 
 
 async def test_only_the_first_bulletin_is_confirmed_by_phone(relay):

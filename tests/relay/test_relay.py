@@ -64,6 +64,20 @@ async def test_a_criterion_that_may_be_met_is_enough(relay):
     assert await triggers(relay, incident) == [["criteria"]]
 
 
+@pytest.mark.parametrize(
+    "said",
+    [{"accident": {"category": "hazardous_materials"}}, {"facts": {"spill_into_sea_or_river": True}}],
+    ids=["by its category", "by its facts"],
+)
+async def test_a_fire_that_is_a_specified_accident_is_on_form_2_everywhere(relay, mail, said):
+    incident = await relay.operator.open_incident(kind="fire")
+    receipt = await report(relay, incident, figures={"deaths": 1}, **said)
+    assert receipt["criteria"]["form"] == "2"
+    urls = [f"/v1/incidents/{incident}{path}/forms/national.txt" for path in ("", f"/reports/{receipt['id']}")]
+    for text in (mail.received[0].text, *[(await relay.operator.get(url)).text for url in urls]):
+        assert text.startswith("【第2号様式")
+
+
 async def test_later_changes_are_gathered_for_the_interval(relay, mail):
     incident = await quake(relay)
     await report(relay, incident, figures={"homes_destroyed": 5})

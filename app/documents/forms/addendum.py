@@ -44,7 +44,8 @@ def _dispute(dispute: Dispute) -> str:
         f"{claim.agency_name} {written(marked(claim.value, claim.certainty), figure.unit)}（{brief(claim.as_of)}現在）"
         for claim in dispute.claims
     )
-    basis = "確定した数。その後、異なる報告あり" if dispute.ruled else "暫定の数"
+    basis = "確定した数。その後、報告に変更あり" if dispute.ruled else "暫定の数"
+    claims = claims or "元の報告は取り下げ"
     return f"{dispute.area_name}の{figure.label} {written(dispute.value, figure.unit)}は{basis}：{claims}"
 
 

@@ -37,9 +37,10 @@ def headquarters(fill: Filler, of: Collection[PartKind] = (*PREFECTURE, *LOCAL),
     usual = all(record.ref == HeadquartersKind.DISASTER for _, record in rows)
     if fill.data.source != "totals" and fill.data.whole.kind in of and usual and not lines:
         # The usual case gets a cell for each time, so that it can be filled in and read back.
+        # A bare 廃止 beside an empty cell would read as "closed".
         return stack(
-            fill.box("headquarters.0.established_at", caption="設置", heading=heading, name="設置", height=5),
-            fill.box("headquarters.0.closed_at", caption="廃止", height=5),
+            fill.box("headquarters.0.established_at", caption="設置日時", heading=heading, name="設置", height=5),
+            fill.box("headquarters.0.closed_at", caption="廃止日時", name="廃止", height=5),
             fill.box("headquarters.0.note", height=4.5, grow=0.3),
             rules="outer",
             name=heading.strip("（）"),

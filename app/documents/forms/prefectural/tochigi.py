@@ -1,6 +1,6 @@
 """Tochigi's edition of the national forms: the same boxes, addressed to the prefecture, less those for a coast."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from app.documents.forms import accidents, disaster
@@ -30,6 +30,7 @@ _WORDING = {
     "市町村": "市町",
     "都道府県": "県",
 }
+_OUTLINE_WORDING = _WORDING | {"一部破損": "一部損壊"}
 _NO_SUCH_BOX = ("港湾", "崖くずれ", "特別防災区域", "消防庁受信者氏名")
 _COMPLEX = "petrochemical_complex"
 
@@ -45,22 +46,23 @@ def _is_left_out(node: Node) -> bool:
     return not isinstance(node, Label) and node.title in _NO_SUCH_BOX and _is_blank(node)
 
 
-def _edited(node: Node) -> Node:
+def _edited(node: Node, wording: Mapping[str, str]) -> Node:
     match node:
         case Label():
-            return replace(node, text=_WORDING.get(node.text, node.text))
+            return replace(node, text=wording.get(node.text, node.text))
         case Box():
-            return replace(node, heading=_WORDING.get(node.heading, node.heading))
+            return replace(node, heading=wording.get(node.heading, node.heading))
         case Choice():
             unchosen = _COMPLEX not in (node.chosen or ())
             return replace(node, options={k: v for k, v in node.options.items() if k != _COMPLEX or not unchosen})
-    return replace(node, cells=[_edited(cell) for cell in node.cells if not _is_left_out(cell)])
+    return replace(node, cells=[_edited(cell, wording) for cell in node.cells if not _is_left_out(cell)])
 
 
 def _edition(national: FormDeclaration) -> Callable[[Filler], Sequence[Page]]:
     def pages(fill: Filler) -> list[Page]:
         first, *rest = national.pages(fill)
-        blocks: list[Block] = [_edited(block) if isinstance(block, Node) else block for block in first.blocks]
+        wording = _OUTLINE_WORDING if national.id == "4-1" else _WORDING
+        blocks: list[Block] = [_edited(block, wording) if isinstance(block, Node) else block for block in first.blocks]
         if national.id == "1":
             blocks.insert(2, fill.box("map_reference.square", caption="栃木県防災情報マップ", height=5.5))
         if national.id == "4-1":
