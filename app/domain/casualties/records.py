@@ -75,7 +75,7 @@ class Particulars(Model):
     sex: Annotated[Sex | None, MayBeUnknown] = _field("性別")
     age: Annotated[Age | None, MayBeUnknown] = _field("年齢", "年代 推定年齢", examples=[76, "70代", "60〜70歳"])
     birth_date: Annotated[Day | None, BeforeValidator(_day_in_digits), MayBeUnknown] = _field(
-        "生年月日", description="和暦も使えます", examples=["1950-04-01", "昭和25年4月1日"]
+        "生年月日", description="昭和25年4月1日 のような和暦も使えます", examples=["1950-04-01"]
     )
     home: Words = _field("住所", "現住所 居住地")
     home_municipality: Annotated[MunicipalityCode | None, MayBeUnknown] = _field(
@@ -122,7 +122,7 @@ class CasualtyIn(CasualtyChange):
                     "name": "髙田 一郎",
                     "kana": "タカダ イチロウ",
                     "sex": "male",
-                    "birth_date": "昭和25年4月1日",
+                    "birth_date": "1950-04-01",
                     "home": "八代市本町1丁目2番3号",
                     "confirmed": True,
                 },
