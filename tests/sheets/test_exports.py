@@ -53,6 +53,7 @@ def test_unknown_is_never_printed_as_zero():
     rows = by_name(listing_of())
     assert [rows[name]["死者（人）"] for name in ("宇城市", "熊本市")] == ["0", "―"]
     assert (rows["熊本市"]["確認状況"], rows["総合計"]["行方不明者（人）"]) == ("未報告", "未確認")
+    assert by_name(listing_of({"海上": {"deaths": 2}}))["該当市町村数"]["死者（人）"] == "―"
 
 
 def test_dispute_is_said_beside_the_figure():
@@ -105,9 +106,10 @@ def test_codes_stay_text_and_numbers_stay_numbers():
     assert figures(to_csv(listing), prefecture="1")["011002"]["deaths"] == 1234
 
 
-def test_pdf_of_a_prefecture_is_one_page_with_every_row():
-    (page,) = PdfReader(io.BytesIO(to_pdf(listing_of()))).pages
-    text = "".join(page.extract_text().split())
+def test_pdf_has_every_row_on_one_page_in_type_fit_to_fax():
+    (page,), sizes = PdfReader(io.BytesIO(to_pdf(listing_of()))).pages, {}
+    text = "".join(page.extract_text(visitor_text=lambda words, *more: sizes.update({words.strip(): more[-1]})).split())
+    assert sizes["宇城市"] >= 8
     assert all(each.name in text for each in KUMAMOTO.municipalities.values())
     assert all(
         word in text for word in ("令和8年8月7日6時00分現在", "市計", "町村計", "総合計", "該当市町村数", "約1,230")

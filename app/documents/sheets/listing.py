@@ -161,7 +161,8 @@ def _sum_lines(totals: Totals, figures: Sequence[Figure]) -> Iterator[Line]:
     for key in keys:
         count = sum(bool(area.value(key)) for area in totals.municipalities)
         changed = totals.baseline is not None and count != sum(map(bool, before(totals.municipalities, key)))
-        counts.append(Entry(NO_NUMBER if totals.figures[key].value is None else count, changed))
+        is_known = any(area.value(key) is not None for area in totals.municipalities)
+        counts.append(Entry(count if is_known else NO_NUMBER, changed))
     yield line("該当市町村数", counts)
 
 

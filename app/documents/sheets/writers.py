@@ -13,9 +13,6 @@ import xlsxwriter
 
 from app.documents.layout import Box, Column, Document, Page, Table, Text, render_pdf
 from app.documents.layout.elements import Value, written
-from app.documents.layout.geometry import PAD_Y
-from app.documents.layout.pagination import MARGIN_BOTTOM, MARGIN_TOP
-from app.documents.layout.typesetting import line_height
 from app.documents.sheets.columns import LATEST_TITLE, STATUS_TITLE
 from app.documents.sheets.listing import CODE_TITLE, Entry, Heading, Line, Listing
 
@@ -30,11 +27,9 @@ _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 _CHANGED = "#FFFF00"
 _CREATED = datetime(2000, 1, 1, tzinfo=UTC)  # fixed, so that the same figures are the same bytes
 _A4 = 9
-_FIGURES_ON_A_PAGE = 19
-_FIGURES_UPRIGHT = 9
-_USUAL_SIZE, _SMALLEST_SIZE = 6.5, 5.0
-_TITLE_AND_NOTES = 14  # mm
-_HEADING_LINES = 4
+_COLUMNS_ON_A_PRINTED_WORKSHEET = 23
+_FIGURES_ON_A_PAGE = 9
+_FAX_SIZE = 8  # points: the table takes more pages rather than smaller type
 _WIDTHS = {CODE_TITLE: 13, "時点": 20, "市町村": 20, LATEST_TITLE: 18, STATUS_TITLE: 24, "備考": 30}
 
 
@@ -107,7 +102,7 @@ class _Worksheet:
         sheet.ignore_errors({"number_stored_as_text": "A:A"})
         sheet.set_paper(_A4)
         sheet.set_landscape()
-        sheet.fit_to_pages(ceil(len(listing.headings) / (_FIGURES_ON_A_PAGE + 4)), 0)
+        sheet.fit_to_pages(ceil(len(listing.headings) / _COLUMNS_ON_A_PRINTED_WORKSHEET), 0)
         sheet.repeat_rows(0, self.top - 1)
         sheet.repeat_columns(0, 1)
 
@@ -160,23 +155,14 @@ def _pages(listing: Listing) -> Iterator[Page]:
     remarks = [status] if any(line.entries[status].value for line in listing.lines) else []
     parts = ceil(len(figures) / _FIGURES_ON_A_PAGE)
     width = ceil(len(figures) / parts)
-    landscape = width > _FIGURES_UPRIGHT
-    size = _type_size(len(listing.lines), landscape=landscape)
-    notes = Text("　".join(filter(None, (listing.colour_note, *listing.notes))), size=6, space_before=0.5)
+    notes = Text("　".join(filter(None, (listing.colour_note, *listing.notes))), size=7, space_before=0.5)
     for part in range(parts):
         shown = [titles.index("市町村"), *figures[part * width : (part + 1) * width], *(() if part else remarks)]
         headings = [listing.headings[index] for index in shown]
         rows = [[_box(line, index, listing.headings[index]) for index in shown] for line in listing.lines]
-        table = Table([_column(each, headings) for each in headings], rows, size=size, row_height=1)
+        table = Table([_column(each, headings) for each in headings], rows, size=_FAX_SIZE, row_height=1)
         title = Text(listing.title + (f"　その{part + 1}" if parts > 1 else ""), size=10, bold=True)
-        yield Page(listing.name, [title, table, notes], landscape=landscape)
-
-
-def _type_size(lines: int, *, landscape: bool) -> float:
-    """One page, as prefectures print it, while that stays legible."""
-    room = (210 if landscape else 297) - MARGIN_TOP - MARGIN_BOTTOM - _TITLE_AND_NOTES
-    fitting = (room / (lines + _HEADING_LINES) - 2 * PAD_Y) / line_height(1)
-    return min(fitting, _USUAL_SIZE) if fitting >= _SMALLEST_SIZE else _USUAL_SIZE
+        yield Page(listing.name, [title, table, notes])
 
 
 def _box(line: Line, index: int, heading: Heading) -> Box:
