@@ -72,6 +72,18 @@ def test_formula_gives_its_stored_value():
     assert figures(data) == EXPECTED
 
 
+def test_number_that_its_format_shows_as_rough_is_an_estimate():
+    rough, rows = '"約"#,##0', [["市町村", "死者", "断水"], ["八代市", 1]]
+    xlsx = workbook(rows, more=lambda book, sheet: sheet.write(1, 2, 1200, book.add_format({"num_format": rough})))
+    old = xls(rows, lambda sheet: sheet.write(1, 2, 1200, xlwt.easyxf(num_format_str=rough)))
+    expected = {YATSUSHIRO: {"deaths": 1, "water_outages": {"value": 1200, "status": "estimated"}}}
+    assert figures(xlsx) == figures(old) == expected
+
+
+def test_worksheet_named_as_a_drill_never_enters_a_live_incident():
+    assert "訓練" in errors(with_second_sheet("訓練用", [["市町村", "断水"], ["八代市", 1]]))["A1"]
+
+
 def test_binary_noise_of_a_sum_is_not_a_fraction():
     data = workbook([["", "田（冠水）"], ["八代市", 0.1 + 0.2]])
     assert figures(data) == {YATSUSHIRO: {"paddies_flooded": 0.3}}

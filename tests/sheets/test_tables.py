@@ -328,8 +328,26 @@ def test_rows_may_have_their_own_times_and_other_boxes():
     assert (second.facts.seismic_intensity, second.response.remarks) == ("6+", "捜索中")
 
 
-def test_drill_sheet_never_enters_a_live_incident():
-    text = "【訓練】被害状況\n市町村,死者\n八代市,100\n"
+@pytest.mark.parametrize("title", ["被害状況（これは訓練ではありません）", "訓練場の被害状況"])
+def test_real_sheet_may_speak_of_training(title):
+    assert figures(f"{title}\n市町村,死者\n八代市,1\n") == {YATSUSHIRO: {"deaths": 1}}
+
+
+@pytest.mark.parametrize("label", ["うち身元不明", "（うち災害関連死）", "調査中（再掲）"])
+def test_row_that_repeats_people_counted_above_is_never_added(label):
+    text = f"市町村,死者\n八代市,3\n宇城市,1\n{label},1\n"
+    assert "二重" in errors(text)["A4"]
+    assert figures(text, skip=["A4"]) == {YATSUSHIRO: {"deaths": 3}, UKI: {"deaths": 1}}
+
+
+def test_one_figure_by_municipality_with_regional_subtotals():
+    text = "地域,市町村,死者\n宇城地域,宇城市,2\n,小計,2\n八代地域,八代市,3\n,小計,3\n,県計,5\n"
+    assert figures(text) == {UKI: {"deaths": 2}, YATSUSHIRO: {"deaths": 3}}
+
+
+@pytest.mark.parametrize("title", ["【訓練】被害状況", "これは訓練です", "総合防災訓練 被害状況", "被害（訓 練 用）"])
+def test_drill_sheet_never_enters_a_live_incident(title):
+    text = f"{title}\n市町村,死者\n八代市,100\n"
     assert "訓練" in errors(text)["A1"]
     assert figures(text, drill=True) == {YATSUSHIRO: {"deaths": 100}}
 

@@ -24,6 +24,7 @@ NO_CODE = "市町村外"
 NOTHING = Reading(None)
 _NONE = ("なし", "無し", "無", "被害なし")
 _UNASSIGNED_WORDS = re.compile("不明|不詳|調査中|確認中|精査中|関連|未確定|未特定|未指定|[県都道府]外|^その他$")
+_COUNTED_ABOVE = re.compile(r"^\W*(?:うち|内[、,(]|内訳)|再掲|内数|参考")
 _LIKE_A_MUNICIPALITY = re.compile(r".+[市区町村](?:\(.*\))?|\d+")
 
 
@@ -159,6 +160,10 @@ class _TableReader:
             return area
         if unassigned_area(label.text) in declared:
             return unassigned_area(label.text)
+        if has_data and _COUNTED_ABOVE.search(text):
+            cause = f"内数や再掲の行を足すと、二重に数えてしまいます。skip={label.address} で除いてください"
+            self.findings.refuse(label, cause)
+            return None
         like_a_municipality = bool(_LIKE_A_MUNICIPALITY.fullmatch(text)) or self._starts_with_municipality(text)
         if not like_a_municipality and not others and _UNASSIGNED_WORDS.search(text):
             return area

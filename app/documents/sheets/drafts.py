@@ -146,8 +146,11 @@ class Desk:
 
     def check_drill(self, cells: Iterable[Cell]) -> None:
         incident = self.setting.incident
-        if incident and not incident.drill and (cell := marks_a_drill(cells)):
-            self.findings.refuse(cell, "訓練の表は、実際の災害には取り込めません")
+        if incident and not incident.drill and (cell := marks_a_drill(cells, incident.name)):
+            self.findings.refuse(
+                cell,
+                "訓練の表は、実際の災害には取り込めません。実際の被害なら、表題・注記・シート名から「訓練」を消してください",
+            )
 
     def as_of(self, title: Sequence[Row], notes: Sequence[Row] = ()) -> datetime | None:
         """The sender's word, else the table's own."""

@@ -319,6 +319,9 @@ class TableFinder:
         if len(holding) != 1:
             return None
         (at,) = holding
+        labels = (cell.own for row in grid.rows if is_value(row[at].own) for cell in row[:at])
+        if len({find_municipality(label, self.prefecture) for label in labels if not label.isdecimal()} - {None}) > 1:
+            return None  # a table by municipality with one figure, whose 小計 or うち… row looks like a label
         for row in grid.rows:
             headed = any(names_the_area(cell.own) for cell in row[:at] if cell.own)
             names = [cell.own for cell in row if cell.own and (headed or not cell.own.isdecimal())]

@@ -21,7 +21,7 @@ _AS_OF_AFTER = re.compile(r"\s*\)?\s*(?:現在|時点)")
 _AS_OF_BEFORE = re.compile(r"(?:時点|現在|報告日時|基準日時|集計日時|as.of)\W*$", re.IGNORECASE)
 _OTHER_TIME = re.compile(r"発生|発災|覚知|作成|印刷|出力")
 _NOTE = re.compile(r"[(\[]?(?:※|\*|注|出典|資料|凡例)")
-_DRILL = re.compile(r"[【\[(<〈]訓練[】\])>〉]|^訓練(?:用|$)")
+_DRILL = re.compile("訓練(?!では(?:な|あり)|でな|にあらず|中|場|所|校|棟|施設|センター)")
 _YEARS_BACK = 30
 
 
@@ -29,8 +29,10 @@ def is_note(text: str) -> bool:
     return bool(_NOTE.match(fold(text[:10])))
 
 
-def marks_a_drill(cells: Iterable[Cell]) -> Cell | None:
-    return next((cell for cell in cells if "訓" in cell.text and _DRILL.search(fold(cell.text))), None)
+def marks_a_drill(cells: Iterable[Cell], incident_name: str) -> Cell | None:
+    """Any mention does, except of a real event at a training ground, or in the live incident's own name."""
+    name = fold(incident_name)
+    return next((c for c in cells if "訓" in c.text and _DRILL.search(fold(c.text).replace(name, " "))), None)
 
 
 class Calendar:

@@ -71,14 +71,15 @@ def _read_xlsx(data: bytes) -> Book:
     parts = dict(_worksheet_parts(archive, root))
     _check_sheet_count(len(parts))
     budget = CellBudget()
-    surveys = {name: _Survey(budget).of(archive, part) for name, part in parts.items()}
+    rough_styles = _rough_styles(archive)
+    surveys = {name: _Survey(budget, rough_styles).of(archive, part) for name, part in parts.items()}
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     grids = []
     for about in workbook.sheets_metadata:
         if survey := surveys.get(about.name):
             sheet = workbook.get_sheet_by_name(about.name)
             texts = [[_text(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
-            survey.mark_failed_formulas(texts)
+            survey.amend(texts)
             hidden = about.visible != SheetVisibleEnum.Visible
             grids.append(Grid.of(about.name, texts, sheet.merged_cell_ranges or (), hidden))
     names = {each.get("name", ""): each.text or "" for each in root.iterfind(".//{*}definedName")}
@@ -93,6 +94,26 @@ def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
         raise zipfile.BadZipFile
 
 
+def _is_rough(number_format: str) -> bool:
+    return "約" in number_format.partition(";")[0]
+
+
+def _rough(text: str) -> str:
+    """約1,200 is often a plain number under the format "約"#,##0, so that the column still adds up."""
+    return f"約{text}" if text.replace(".", "").isdecimal() and text != "0" else text
+
+
+def _rough_styles(archive: zipfile.ZipFile) -> frozenset[str]:
+    styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
+    if "約".encode() not in styles or len(styles) > _WORKBOOK_PART_BYTES:
+        return frozenset()
+    root = fromstring(styles)
+    formats = root.iterfind("{*}numFmts/{*}numFmt")
+    rough = {each.get("numFmtId") for each in formats if _is_rough(each.get("formatCode", ""))}
+    cell_styles = enumerate(root.iterfind("{*}cellXfs/{*}xf"))
+    return frozenset(str(index) for index, each in cell_styles if each.get("numFmtId") in rough)
+
+
 def _worksheet_parts(archive: zipfile.ZipFile, workbook: Element) -> Iterator[tuple[str, str]]:
     relations = {each.get("Id"): each for each in fromstring(archive.read("xl/_rels/workbook.xml.rels"))}
     for sheet in workbook.iterfind(".//{*}sheet"):
@@ -103,19 +124,22 @@ def _worksheet_parts(archive: zipfile.ZipFile, workbook: Element) -> Iterator[tu
 
 @dataclass
 class _Survey:
-    """A streaming pass over a worksheet, for two things that calamine does not do.
+    """A streaming pass over a worksheet, for what calamine does not do.
 
-    It allocates the whole rectangle up to a stray far cell, and it reads #REF! or a formula without a stored value
-    as blank, which here would take a figure back.
+    It allocates the whole rectangle up to a stray far cell, it gives no number formats, and it reads #REF! or a
+    formula without a stored value as blank, which here would take a figure back.
     """
 
     budget: CellBudget
+    rough_styles: frozenset[str]
+    rough: set[tuple[int, int]] = field(default_factory=set)
     failed: dict[tuple[int, int], str] = field(default_factory=dict)
     height: int = 0
     width: int = 0
     row: int = -1
     column: int = -1
     kind: str = ""
+    style: str = ""
     has_formula: bool = False
     value: str = ""
 
@@ -140,6 +164,7 @@ class _Survey:
             address = attributes.get("r")
             self.row, self.column = xl_cell_to_rowcol(address) if address else (self.row, self.column + 1)
             self.kind, self.has_formula, self.value = attributes.get("t", "n"), False, ""
+            self.style = attributes.get("s", "0")
         elif tag in ("f", "v", "is"):
             self.has_formula |= tag == "f"
             self._parser.CharacterDataHandler = self._keep if tag == "v" else None
@@ -157,8 +182,12 @@ class _Survey:
             self.failed[self.row, self.column] = self.value if is_error_value(self.value) else "#VALUE!"
         elif self.has_formula and not self.value and self.kind not in ("str", "inlineStr"):
             self.failed[self.row, self.column] = NOT_CALCULATED
+        elif self.kind == "n" and self.value and self.style in self.rough_styles:
+            self.rough.add((self.row, self.column))
 
-    def mark_failed_formulas(self, texts: list[list[str]]) -> None:
+    def amend(self, texts: list[list[str]]) -> None:
+        for row, column in self.rough:
+            texts[row][column] = _rough(texts[row][column])
         for (row, column), text in self.failed.items():
             texts.extend([] for _ in range(row + 1 - len(texts)))
             texts[row].extend([""] * (column + 1 - len(texts[row])))
@@ -173,7 +202,7 @@ def _read_xls(data: bytes) -> Book:
     _check_sheet_count(book.nsheets)
     budget, grids = CellBudget(), []
     for sheet in map(book.sheet_by_index, range(book.nsheets)):
-        texts = [[_xls_text(cell, book.datemode) for cell in sheet.row(index)] for index in range(sheet.nrows)]
+        texts = [[_xls_text(cell, book) for cell in sheet.row(index)] for index in range(sheet.nrows)]
         for row in texts:
             while row and not row[-1]:
                 row.pop()
@@ -184,15 +213,16 @@ def _read_xls(data: bytes) -> Book:
     return _with_names(grids, {each.name: each.result.text for each in book.name_obj_list if each.result})
 
 
-def _xls_text(cell: Any, date_mode: int) -> str:
+def _xls_text(cell: Any, book: Any) -> str:
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return str(xlrd.error_text_from_code.get(cell.value, "#VALUE!"))
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return str(bool(cell.value))
     if cell.ctype == xlrd.XL_CELL_DATE:
-        moment = xlrd.xldate_as_datetime(cell.value, date_mode)
+        moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
         return _text(moment.time() if cell.value < 1 else moment if cell.value % 1 else moment.date())
-    return _text(cell.value)
+    number_format = cell.ctype == xlrd.XL_CELL_NUMBER and book.format_map.get(book.xf_list[cell.xf_index].format_key)
+    return _rough(_text(cell.value)) if number_format and _is_rough(number_format.format_str) else _text(cell.value)
 
 
 def _with_names(grids: list[Grid], definitions: dict[str, str]) -> Book:
