@@ -40,7 +40,7 @@ def print_import(result: dict[str, Any]) -> None:
         outcome = "確認のみで、登録していません" + ("。取込済みの内容です" if result["repeated"] else "")
     else:
         outcome = "取込済みの内容で、何も変わりません" if result["repeated"] else "取り込みました"
-    say(f"{outcome}（{'、'.join(counts)}）")
+    say(f"{outcome}（{'、'.join(counts)}）" if counts else outcome)
     if result["direct_report"]:
         say(f"消防庁への直接即報も必要です: {'、'.join(result['direct_report'])}")
     _print_advice(result)

@@ -12,7 +12,9 @@ from app.domain.contacts import RouteStep
 from app.domain.criteria.assessment import Assessment
 from app.domain.models import Model, Notice, View
 from app.domain.places import MunicipalityCode, PastMoment
+from app.domain.readings import Figures
 from app.domain.reports import Stage
+from app.domain.series import with_derived
 from app.domain.text import Line, Name
 from app.domain.times import Moment
 
@@ -114,6 +116,18 @@ class ImportResult(View):
     direct_report: Annotated[list[str], Field(title="消防庁への直接即報も必要な市町村など")] = []
     fdma_contacts: Annotated[list[RouteStep], Field(title="消防庁の連絡先", description="直接即報が必要なとき")] = []
     warnings: list[Notice]
+
+
+def edits(written: Figures, shown: Figures, own: Figures) -> Figures:
+    """What was typed into a row of the hub's own list, which `shown` filled.
+
+    The rest may be a ruling or the police's count. Sent back as the municipality's word, it would seem to confirm them.
+    """
+    edited, with_sums = Figures(), with_derived(written)
+    for key in sorted(written.keys()):
+        if with_sums.get(key) != shown.get(key) and written.get(key) != own.get(key):
+            edited.put(key, written.get(key))
+    return edited
 
 
 class Coverage(NamedTuple):

@@ -7,7 +7,7 @@ from app.documents.sheets.grid import MAX_BYTES
 from app.domain.imports import ImportOptions, ImportResult, ReadingOptions
 from app.domain.problems import Invalid
 from app.routers.base import AdminCall, Call, IncidentId, ReporterCall, body_limit, new_router
-from app.services import imports
+from app.services import agency_imports, imports
 
 router = new_router("表の取込")
 
@@ -73,4 +73,4 @@ async def import_agencies(
     call: AdminCall, options: Annotated[ReadingOptions, Query()], response: Response
 ) -> ImportResult:
     """見出しは 機関 ID、種別、名称、管轄する市町村（「、」区切り）。登録済みの ID は名称と管轄を更新します。"""
-    return _answer(await imports.import_agencies(call.hub, call.actor, await _file(call), options), response)
+    return _answer(await agency_imports.import_agencies(call.hub, call.actor, await _file(call), options), response)

@@ -20,8 +20,9 @@ from app.domain.incidents import Form
 from app.domain.problems import NotFound
 from app.domain.text import nearest, unknown_name
 from app.services import totals, trends
+from app.services.agency_imports import AGENCIES
 from app.services.hub import Hub
-from app.services.imports import AGENCIES, PEOPLE
+from app.services.imports import PEOPLE
 
 MUNICIPALITIES = "municipalities"
 _POINTS_AT_MOST = 2_000

@@ -1,9 +1,11 @@
 """Importing a sheet. Its rows become ordinary reports and records, all or none of them."""
 
+import asyncio
 from collections import Counter, defaultdict
 from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
 from contextlib import asynccontextmanager, contextmanager, suppress
-from datetime import datetime
+from dataclasses import replace
+from datetime import datetime, timedelta
 from itertools import islice
 from typing import Any
 from uuid import UUID
@@ -17,9 +19,9 @@ from app.documents.sheets.listing import amount
 from app.documents.sheets.reader import Contents, read_sheets
 from app.documents.sheets.records import ListKind
 from app.domain import filing
-from app.domain.agencies import Actor, Agency, AgencyChange, AgencyIn, AgencyKind
+from app.domain.agencies import Actor, Agency, AgencyKind
 from app.domain.areas import area_name, unassigned_area
-from app.domain.casualties.records import CasualtyIn, with_references
+from app.domain.casualties.records import CasualtyIn, Filed, with_references
 from app.domain.figures import CATALOGUE
 from app.domain.imports import (
     REGISTER,
@@ -27,8 +29,8 @@ from app.domain.imports import (
     ImportChange,
     ImportOptions,
     ImportResult,
-    ReadingOptions,
     RecordCounts,
+    edits,
     retired_rows,
 )
 from app.domain.incidents import Incident
@@ -39,23 +41,20 @@ from app.domain.receipts import Receipt
 from app.domain.reports import Channel, ReportIn
 from app.domain.series import Standing, with_derived
 from app.domain.times import format_moment
-from app.domain.totals import Totals
 from app.services import agencies, casualties, incidents, intake, journal, totals
 from app.services.hub import Hub
+from app.store import series
+from app.store.series import SeriesKey
 from app.store.tables.imports import ImportRow
 
 PEOPLE = ListKind(REGISTER, "人的被害の名簿", CasualtyIn)
-AGENCIES = ListKind(
-    "agencies",
-    "機関一覧",
-    AgencyIn,
-    {"kind": ("種別", "種類", "区分"), "name": ("機関名",), "municipalities": ("管轄", "管轄市町村", "構成市町村")},
-)
 
 _COVERAGE = TypeAdapter(list[Coverage])
 _CHANGES_AT_MOST = 5_000
 _WARNINGS_AT_MOST = 500
-Standings = Mapping[tuple[str, str], Standing]
+_REST_OF_THE_MINUTE = timedelta(minutes=1, microseconds=-1)
+Standings = Mapping[SeriesKey, tuple[int, Standing]]
+"""Each with its version."""
 
 
 class _OnlyTrying(Exception):
@@ -63,7 +62,7 @@ class _OnlyTrying(Exception):
 
 
 @asynccontextmanager
-async def _all_or_nothing(hub: Hub, *, dry_run: bool) -> AsyncIterator[None]:
+async def all_or_nothing(hub: Hub, *, dry_run: bool) -> AsyncIterator[None]:
     """A dry run does the real work and rolls it back, so it cannot differ from the import that follows."""
     with suppress(_OnlyTrying):
         async with hub.db.transaction():
@@ -72,7 +71,7 @@ async def _all_or_nothing(hub: Hub, *, dry_run: bool) -> AsyncIterator[None]:
                 raise _OnlyTrying
 
 
-class _Refusals:
+class Refusals:
     """What the hub says to single rows, told by cell and all at once."""
 
     def __init__(self) -> None:
@@ -115,14 +114,38 @@ async def import_sheet(hub: Hub, actor: Actor, incident_id: UUID, data: bytes, o
         known_unassigned=frozenset(each.area for each in (await totals.current(hub, incident_id)).unassigned),
     )
     contents = await hub.offload(read_sheets, data, setting, PEOPLE)
+    if not contents.records and author.kind is AgencyKind.PREFECTURE and contents.is_export:
+        contents = await _edits_only(hub, incident, contents)
     job = _Import(hub, actor, author, incident, contents)
-    async with _all_or_nothing(hub, dry_run=options.dry_run):
+    async with all_or_nothing(hub, dry_run=options.dry_run):
         # One at a time: two imports would lock the same series in different orders, and retire each other's rows.
         await hub.db.lock(f"imports {incident.joined_into or incident.id}")
-        result = await job.run()
+        await job.store()
+    result = await asyncio.to_thread(job.result)
     if options.dry_run:
         return result.model_copy(update={"dry_run": True, "id": None, "report_ids": []})
     return result
+
+
+async def _edits_only(hub: Hub, incident: Incident, contents: Contents) -> Contents:
+    """The rows of an exported list, cut down to the cells that differ from the totals at its time."""
+    exported_at = max(entry.value.as_of for entry in contents.reports)
+    then = await totals.at(hub, incident.id, exported_at + _REST_OF_THE_MINUTE)  # the title has no seconds
+    kept = []
+    for entry in contents.reports:
+        report = entry.value
+        if area := then.area(_named_area(report) or ""):
+            author = report.municipality or hub.prefecture.code
+            own = next((each.standing for each in area.series if each.agency.id == author), Standing())
+            # An edit must not count as older than the cell that it replaces.
+            as_of = max(report.as_of, own.as_of or report.as_of)
+            report = report.model_copy(
+                update={"as_of": as_of, "figures": edits(report.figures, area.readings, own.figures)}
+            )
+        if report.figures or any(report.boxes()):
+            kept.append(replace(entry, value=report))
+    detail = "ハブが出力した一覧のため、その時点の集計と違う欄だけを取り込みます"
+    return replace(contents, reports=kept, warnings=[*contents.warnings, Notice(code="edits_only", detail=detail)])
 
 
 class _Import:
@@ -134,32 +157,48 @@ class _Import:
         self.contents = contents
         self.warnings = list(contents.warnings)
         self.receipts: list[tuple[ReportIn, Receipt]] = []
+        self.records: RecordCounts | None = None
+        self.before: Standings = {}
+        self.changed: Standings = {}
+        self.id: UUID | None = None
 
-    async def run(self) -> ImportResult:
-        before = _standings(await totals.current(self.hub, self.incident.id))
-        await self._submit_reports(before)
+    async def store(self) -> None:
+        """A report on a series waits from the moment that a row writes there, so all else comes before the rows."""
+        self.records = await self._file_people() if self.contents.records else None
         earlier = await self._earlier_coverage()
+        self.before = await self._changed_standings()
+        await self._submit_reports()
         # A corrected table may differ from the one before only by a row that is gone.
         if self._new_report_ids or any(each not in earlier for each in self.contents.coverage):
             await self._retire_rows(earlier)
-        records = await self._file_people() if self.contents.records else None
-        is_new = bool(self._new_report_ids or (records and records.created + records.updated))
-        after = _standings(await totals.current(self.hub, self.incident.id))
-        changes = list(islice(self._changes(before, after), _CHANGES_AT_MOST + 1))
+        if self._new_report_ids or (self.records and self.records.created + self.records.updated):
+            self.changed = await self._changed_standings()
+            self.id = await self._record()
+
+    async def _changed_standings(self) -> Standings:
+        known = {key: version for key, (version, _) in self.before.items()}
+        async with self.hub.db.connection() as connection:
+            return await series.changed_since(connection, self.incident.joined_into or self.incident.id, known)
+
+    def _standing_before(self, key: SeriesKey) -> Standing:
+        return self.before[key][1] if key in self.before else Standing()
+
+    def result(self) -> ImportResult:
+        changes = list(islice(self._changes(), _CHANGES_AT_MOST + 1))
         direct = [
             (report, receipt)
             for report, receipt in self.receipts
             if receipt.criteria.direct_report or receipt.continued_direct_report
         ]
         return ImportResult(
-            id=await self._record(records) if is_new else None,
+            id=self.id,
             dry_run=False,
-            repeated=not is_new,
+            repeated=self.id is None,
             as_of=max((entry.value.as_of for entry in self.contents.reports), default=None),
             tables=self.contents.tables,
             reports=len(self._new_report_ids),
             report_ids=self._new_report_ids,
-            records=records,
+            records=self.records,
             changes=changes[:_CHANGES_AT_MOST],
             criteria=self.receipts[0][1].criteria if len(self.receipts) == 1 else None,
             direct_report=list(dict.fromkeys(self._name_of(report) for report, _ in direct)),
@@ -179,28 +218,40 @@ class _Import:
         by_municipality = self.author.kind is AgencyKind.PREFECTURE and report.municipality
         return report.model_copy(update={"agency": by_municipality or self.author.id})
 
-    async def _submit_reports(self, before: Standings) -> None:
-        refusals = _Refusals()
+    async def _submit_reports(self) -> None:
+        refusals = Refusals()
         for entry in self.contents.reports:
             report = self._attributed(entry.value)
-            area = unassigned_area(report.unassigned) if report.unassigned else report.municipality
-            standing = before.get((report.agency or "", area or filing.default_area(self.author, self.incident)))
-            if standing is None and _says_nothing(report):
+            area = _named_area(report) or filing.default_area(self.author, self.incident)
+            standing = self._standing_before(SeriesKey(report.agency or "", area))
+            if not standing.origins and _says_nothing(report):
                 continue  # an empty row of a template must not end a municipality's silence
             with refusals.of(entry):
                 receipt = await intake.submit(self.hub, self.actor, self.incident.id, report)
                 self.receipts.append((report, receipt))
                 self.warnings += _at_cells(entry, [each for each in receipt.warnings if self._is_news(each, entry)])
-                if standing and not receipt.repeated:
+                if receipt.repeated:
+                    self._warn_if_overtaken(entry, standing)
+                else:
                     self._warn_of_blanks(entry, standing)
         refusals.raise_any()
-        if not self.receipts and not self.contents.records:
+        if self.contents.reports and not self.receipts and not self.contents.records:
             raise Invalid.field("no_figures", "", "表に数が1つも記入されていません")
 
     def _is_news(self, notice: Notice, entry: Entry[ReportIn]) -> bool:
         """The reader has already named a sum that disagrees with the parts beside it."""
         pointer = entry.cell_of(notice.pointer).pointer
         return notice.code != "derived_disagrees" or all(each.pointer != pointer for each in self.contents.warnings)
+
+    def _warn_if_overtaken(self, entry: Entry[ReportIn], standing: Standing) -> None:
+        """Importing the right table again does not undo a wrong one of the same time."""
+        report, now = entry.value, standing.figures
+        if report.as_of == standing.as_of and now.followed_by(report.figures) != now:
+            cause = (
+                f"{self._name_of(report)}のこの行は取込済みですが、後から届いた同じ時点の報告の数が使われています。"
+                "戻すには、その報告を取り下げるか、報告時点を進めて取り込んでください"
+            )
+            self.warnings.append(entry.anchor.notice("row_overtaken", cause))
 
     def _warn_of_blanks(self, entry: Entry[ReportIn], standing: Standing) -> None:
         report = entry.value
@@ -246,14 +297,28 @@ class _Import:
             raise type(problem)(
                 problem.code, problem.detail, [_by_row(each, entries) for each in problem.errors]
             ) from None
+        refusals = Refusals()
         for entry, each in zip(entries, filed, strict=True):
             self.warnings += _at_cells(entry, each.warnings)
+            with refusals.of(entry):
+                self._check_same_person(entry, each)
+        refusals.raise_any()
         return RecordCounts(**Counter[str](each.outcome for each in filed))
 
-    def _changes(self, before: Standings, after: Standings) -> Iterator[ImportChange]:
+    def _check_same_person(self, entry: Entry[CasualtyIn], filed: Filed) -> None:
+        """Every list starts at No. 1, so the list of the injured would overwrite the list of the dead."""
+        renamed = any(each.code == "name_changed" for each in filed.warnings)
+        if renamed and self.contents.has_row_numbers_for_references(entry.anchor.sheet):
+            detail = (
+                "同じ番号で別の氏名の人が登録されています。ただの行番号なら、この列を skip で除いてください。"
+                "同じ人の氏名の訂正なら、見出しを「整理番号」にしてください"
+            )
+            raise Invalid.field("row_number_reused", "/reference", detail)
+
+    def _changes(self) -> Iterator[ImportChange]:
         authors = {report.agency for report, receipt in self.receipts if not receipt.repeated}
-        for (agency, area), standing in after.items():
-            earlier = before.get((agency, area), Standing())
+        for (agency, area), (_, standing) in sorted(self.changed.items(), key=lambda each: each[0].area):
+            earlier = self._standing_before(SeriesKey(agency, area))
             if agency in authors and standing.figures != earlier.figures:
                 old, new = with_derived(earlier.figures), with_derived(standing.figures)
                 stated = standing.figures.keys()
@@ -269,7 +334,7 @@ class _Import:
                     if key in stated and old.get(key) != new.get(key)
                 )
 
-    async def _record(self, records: RecordCounts | None) -> UUID:
+    async def _record(self) -> UUID:
         row = ImportRow(
             incident_id=self.incident.id,
             agency_id=self.author.id,
@@ -280,15 +345,15 @@ class _Import:
         )
         async with self.hub.db.session() as session:
             session.add(row)
-        detail = {"reports": len(row.report_ids), "records": records and records.model_dump()}
+        detail = {"reports": len(row.report_ids), "records": self.records and self.records.model_dump()}
         await journal.record(
             self.hub, self.actor, "sheet.imported", incident=self.incident, subject=row.id, detail=detail
         )
         return row.id
 
 
-def _standings(now: Totals) -> Standings:
-    return {(series.agency.id, series.area): series.standing for series in now.series}
+def _named_area(report: ReportIn) -> str | None:
+    return unassigned_area(report.unassigned) if report.unassigned else report.municipality
 
 
 def _says_nothing(report: ReportIn) -> bool:
@@ -310,41 +375,3 @@ def _within_limits(warnings: list[Notice], changes: int) -> list[Notice]:
     if changes > _CHANGES_AT_MOST:
         kept.append(Notice(code="more_changes", detail=f"変更点が多いため、初めの{_CHANGES_AT_MOST:,}件を示します"))
     return kept
-
-
-async def import_agencies(hub: Hub, actor: Actor, data: bytes, options: ReadingOptions) -> ImportResult:
-    """New ids are registered and known ones brought up to date. An agency that is absent is left as it was."""
-    setting = Setting(hub.prefecture, hub.now(), ImportOptions(**options.model_dump()))
-    contents = await hub.offload(read_sheets, data, setting, AGENCIES)
-    outcomes, refusals, seen = Counter[str](), _Refusals(), set[str]()
-    async with _all_or_nothing(hub, dry_run=options.dry_run):
-        await hub.db.lock("agency imports")
-        for entry in contents.records:
-            with refusals.of(entry):
-                if entry.value.id in seen:
-                    raise Invalid.field("repeated_agency", "/id", "同じ ID の行が既にあります")
-                seen.add(entry.value.id)
-                outcomes[await _put_agency(hub, actor, entry.value)] += 1
-        refusals.raise_any()
-    return ImportResult(
-        dry_run=options.dry_run,
-        repeated=outcomes.keys() == {"unchanged"},
-        tables=contents.tables,
-        records=RecordCounts(**outcomes),
-        warnings=contents.warnings,
-    )
-
-
-async def _put_agency(hub: Hub, actor: Actor, row: AgencyIn) -> str:
-    known = await agencies.find(hub, row.id)
-    if known is None:
-        await agencies.create(hub, actor, row)
-        return "created"
-    if known.kind is not row.kind:
-        raise Invalid.field("agency_kind_differs", "/kind", f"この ID は{known.kind.label}として登録されています")
-    # A blank must not widen a jurisdiction to the whole prefecture.
-    wanted = row.model_copy(update={"municipalities": row.municipalities or list(known.municipalities)})
-    if wanted.as_agency() == known:
-        return "unchanged"
-    await agencies.change(hub, actor, row.id, AgencyChange(name=wanted.name, municipalities=wanted.municipalities))
-    return "updated"

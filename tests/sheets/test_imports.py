@@ -241,6 +241,15 @@ async def test_casualty_list_is_filed_once_and_updated_by_the_next(site, inciden
     assert {(each["name"], each["category"]) for each in records} >= {("髙田 一郎", "dead")}
 
 
+async def test_second_list_numbered_from_one_does_not_overwrite_the_people_of_the_first(site, incident):
+    own, injured = await site.client_for(YATSUSHIRO), "No,被害区分,氏名\n1,軽傷,架空 花子\n"
+    ok(await upload(own, incident, "No,被害区分,氏名\n1,死亡,髙田 一郎\n"), 201)
+    assert pointers(await upload(own, incident, injured)) == {"/CSV/A2"}
+    ok(await upload(own, incident, injured, skip="No"), 201)
+    records = (await own.read(f"/v1/incidents/{incident}/casualties"))["items"]
+    assert [each["category"] for each in records] == ["dead", "injured_minor"]
+
+
 async def test_casualty_outside_the_jurisdiction_is_named_by_cell(site, incident):
     own = await site.client_for(YATSUSHIRO)
     assert pointers(await upload(own, incident, PEOPLE.format("死亡", "宇城市"), None), 403) == {"/CSV/E3"}
@@ -279,6 +288,38 @@ async def test_export_at_a_past_time_imports_into_another_incident(site, inciden
         assert (again["figures"], again["silent"], again["as_of"]) == (then["figures"], then["silent"], AT)
     pdf = await site.viewer.get(f"/v1/incidents/{incident}/exports/municipalities.pdf")
     assert (pdf.headers["content-type"], pdf.content[:4]) == ("application/pdf", b"%PDF")
+
+
+@pytest.mark.parametrize("extension", ["csv", "xlsx"])
+async def test_export_sent_back_makes_no_ruling_or_police_count_the_municipalitys_word(site, incident, extension):
+    police = await site.new_agency("police", "police")
+    ok(await upload(site.operator, incident, "市町村,死者,全壊,住家被害計\n八代市,3,10,10\n身元不明,2,,\n"), 201)
+    await police.report(incident, municipality=UKI, figures={"deaths": 2, "missing": "確認中"})
+    site.clock.advance(seconds=30)
+    ruling = {"municipality": YATSUSHIRO, "figures": {"deaths": 4}, "reason": "突合"}
+    await site.operator.send_json(f"/v1/incidents/{incident}/rulings", ruling)
+    before = await site.viewer.totals(incident)
+    exported = await site.viewer.get(f"/v1/incidents/{incident}/exports/municipalities.{extension}")
+    assert ok(await upload(site.operator, incident, exported.content, None), 200)["repeated"]
+    assert await site.viewer.totals(incident) == before
+
+
+async def test_edited_export_reports_its_edits_alone_and_once(site, incident):
+    await site.operator.report(incident, "2026-07-29T07:30:40", agency=UKI, figures={"deaths": 1, "shelters": 7})
+    exported = await site.viewer.get(f"/v1/incidents/{incident}/exports/municipalities.csv")
+    edited = exported.content.replace("宇城市,1,".encode(), "宇城市,2,".encode())
+    result = ok(await upload(site.operator, incident, edited, None), 201)
+    report = await site.operator.read(f"/v1/incidents/{incident}/reports/{result['report_ids'][0]}")
+    assert (result["reports"], report["figures"], await value(site, incident)) == (1, {"deaths": 2}, 2)
+    ok(await upload(site.operator, incident, edited, None), 200)
+
+
+async def test_table_imported_again_after_another_of_the_same_time_says_that_it_does_not_count(site, incident):
+    ok(await upload(site.operator, incident, TABLE), 201)
+    assert codes(ok(await upload(site.operator, incident, TABLE), 200)) == []
+    ok(await upload(site.operator, incident, TABLE.replace(",3,", ",30,")), 201)
+    (warning,) = ok(await upload(site.operator, incident, TABLE), 200)["warnings"]
+    assert (warning["code"], warning["pointer"]) == ("row_overtaken", "/CSV/A2")
 
 
 async def test_time_series_has_a_row_for_each_time_and_a_municipalitys_imports_again(site, incident):

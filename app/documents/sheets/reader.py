@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from app.documents.sheets.areas import read_tables
+from app.documents.sheets.columns import LATEST_TITLE, STATUS_TITLE
 from app.documents.sheets.delimited import read_delimited
 from app.documents.sheets.drafts import Desk, Entry, Setting
 from app.documents.sheets.fields import title_key
 from app.documents.sheets.filled_forms import is_form, read_form
 from app.documents.sheets.grid import MAX_BYTES, Book, Grid, quoted, unreadable
 from app.documents.sheets.records import ListKind, find_list, read_list, report_lists
-from app.documents.sheets.tables import TableFinder, is_number
+from app.documents.sheets.tables import TableFinder, is_number, is_serial_title
 from app.documents.sheets.workbooks import OLE_MARK, ZIP_MARK, read_workbook
 from app.domain.areas import unassigned_label
 from app.domain.imports import Coverage, TableReading
@@ -36,6 +37,16 @@ class Contents:
     """Rows of the list that is no part of a report, as instances of its model."""
     coverage: list[Coverage]
     warnings: list[Notice]
+
+    def has_row_numbers_for_references(self, sheet: str) -> bool:
+        columns = (column for table in self.tables if table.sheet == sheet for column in table.columns)
+        return any(each.key == "reference" and is_serial_title(each.header.rpartition("/")[2]) for each in columns)
+
+    @property
+    def is_export(self) -> bool:
+        """Whether this is the hub's own 市町村別一覧, come back."""
+        titles = ({each.header.rpartition("/")[2] for each in table.columns} for table in self.tables)
+        return all({LATEST_TITLE, STATUS_TITLE} <= each for each in titles)
 
 
 def open_book(data: bytes) -> Book:
@@ -125,6 +136,7 @@ def _read_grid(grid: Grid, kinds: Sequence[ListKind], desk: Desk) -> None:
     if not grid.rows:
         return
     setting = desk.setting
+    desk.check_drill([grid.rows[0][0]._replace(text=grid.name)])
     insisted = setting.incident is None or setting.options.list_name is not None
     if found := find_list(grid, kinds, desk, insisted=insisted):
         read_list(found, desk)
