@@ -164,7 +164,8 @@ async def test_requests_silence_and_the_end_of_an_incident_are_dealt_with_on_the
     site.clock.set(NIGHT)
     incident = await site.operator.open_incident()
     path, police = f"/v1/incidents/{incident}", await site.new_agency("police", "police")
-    await police.report(incident, municipality=UKI, facts={"seismic_intensity": "6-"}, support_requests=[{"ref": "1"}])
+    requests = {"support_requests": [{"ref": "1"}], "helicopter_requests": [{"ref": "1", "equipment": "担架"}]}
+    await police.report(incident, municipality=UKI, facts={"seismic_intensity": "6-"}, **requests)
     await site.operator.report(incident, agency=YATSUSHIRO, figures={"homes_destroyed_households": 500})
     await site.settle()
     site.clock.advance(hours=1)
@@ -175,6 +176,18 @@ async def test_requests_silence_and_the_end_of_an_incident_are_dealt_with_on_the
     await dialog(page).get_by_role("combobox").select_option(label="完了")
     await press(page, "記録する")
     await expect(task(page, "要請事項")).to_have_count(0)
+
+    await task(page, "ヘリコプター").get_by_role("button", name="対応を記録").click()
+    await expect(dialog(page)).to_contain_text("担架")
+    await dialog(page).get_by_role("combobox").first.select_option(label="要請済み")
+    await dialog(page).get_by_label("活動予定時間").fill("４０")
+    await press(page, "記録する")
+    await task(page, "（要請済み）").get_by_role("button", name="対応を記録").click()
+    await expect(dialog(page).locator("li")).to_contain_text("要請済み")
+    async with page.expect_download() as saved:
+        await press(page, "要請書（PDF）")
+    assert "担架" in PdfReader(await (await saved.value).path()).pages[0].extract_text()
+    await page.keyboard.press("Escape")
 
     await task(page, "救助法").get_by_role("button", name="適用を記録").click()
     await press(page, "記録する")

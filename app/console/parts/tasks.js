@@ -3,11 +3,11 @@
 import { get, post } from "../lib/api.js";
 import { groupBy, h } from "../lib/dom.js";
 import { agencyName, fileName, linkTo, openIncident, pathOf } from "../lib/session.js";
-import { inputTime, relative } from "../lib/times.js";
+import { dayAndTime, inputTime, relative } from "../lib/times.js";
 import { showCall } from "./calls.js";
 import { previewBulletin } from "./drafts.js";
 import { field, formDialog, textarea } from "./forms.js";
-import { schemaDialog } from "./schema.js";
+import { inWords, propertiesOf, schemaDialog } from "./schema.js";
 import {
   actionButton,
   actions,
@@ -16,6 +16,7 @@ import {
   downloadButton,
   drillBadge,
   empty,
+  fold,
   linkButton,
   notice,
 } from "./widgets.js";
@@ -49,7 +50,8 @@ const KINDS = {
   town_hall: { name: "庁舎", act: enter },
   help_request: {
     name: "要請",
-    act: (incident, task) => actionButton("対応を記録", () => handleRequest(incident, task)),
+    // A request that has gone from its report has no kind, and nothing left to act on.
+    act: (incident, task) => task.data.kind && actionButton("対応を記録", () => handleRequest(incident, task)),
   },
   relief_act: {
     name: "救助法",
@@ -70,7 +72,11 @@ const nameOf = (task) => KINDS[task.kind]?.name ?? "要確認";
 
 async function handleRequest(incident, task) {
   const path = pathOf(incident, "requests", task.data.request_id);
-  const { version, kind } = await get(path);
+  const { version, kind, details, history } = await get(path);
+  const { ref, ...asked } = details;
+  const [report, action] = [await propertiesOf("ReportIn"), await propertiesOf("RequestActionIn")];
+  const step = ({ at, status, note, recorded_by: by }) =>
+    h("li", h("time", dayAndTime(at)), h("div.what.typed", inWords(action.status, status), `（${by}）`, note));
   const extra =
     kind !== "support" && downloadButton("要請書（PDF）", `${path}/form.pdf`, fileName(incident, "要請.pdf"));
   await schemaDialog(
@@ -78,12 +84,13 @@ async function handleRequest(incident, task) {
       title: task.title,
       incident,
       schema: "RequestActionIn",
-      names: ["status!", "at", "note"],
+      names: ["status!", "at", "note", ...(kind === "helicopter" ? ["flight"] : [])],
       fixed: { version },
       path: `${path}/actions`,
       extra,
     },
-    h("p.typed", task.detail),
+    fold("要請の内容", { open: true }, inWords(report[`${kind}_requests`], [asked])),
+    history.length > 0 && fold("これまでの対応", { open: true }, h("ul.rows", history.map(step))),
     kind === "dispatch" &&
       notice("warn", "「要請済み」にすると、知事による自衛隊の派遣要請として記録され、消防庁へも報告されます。"),
   );
