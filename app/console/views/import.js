@@ -60,7 +60,7 @@ export function importView(incident) {
       const trial = await send(true);
       if (typed === edits) show(trialCard(incident, trial, async () => show(doneCard(incident, await send(false)))));
     } catch (problem) {
-      help.open ||= problem.code === "invalid_sheet";
+      help.open ||= ["invalid_sheet", "row_number_reused"].includes(problem.code);
       throw problem;
     }
   }
