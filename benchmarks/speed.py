@@ -166,9 +166,13 @@ class Bench:
                     (await admin.get(f"{self.url}/exports/municipalities.pdf")).raise_for_status()
 
             async def import_sheets():
-                sheet = (await admin.get(f"{self.url}/exports/municipalities.csv")).raise_for_status().content
-                for _ in range(3):
-                    (await admin.post(f"{self.open_incident()}/imports", content=sheet)).raise_for_status()
+                """Into the same incident, so that it holds series that reports are waiting for."""
+                latest = workload.START + timedelta(minutes=self.stored // len(self.reporters) + 1)
+                for turn in (1, 2, 3):
+                    rows = (f"{code},{turn},{turn},{turn}" for code in workload.PREFECTURE.municipalities)
+                    sheet = "\n".join(("市町村コード,重傷,全壊,避難者", *rows)).encode()
+                    as_of = (latest + timedelta(seconds=turn)).isoformat()
+                    (await admin.post(f"{self.url}/imports", params={"as_of": as_of}, content=sheet)).raise_for_status()
 
             runaway = load.request("GET", f"{self.url}/reports?limit=20", workload.ADMIN_TOKEN)
             await self.intake_beside("nothing", asyncio.sleep(self.seconds))

@@ -2,7 +2,7 @@ import asyncio
 
 from app.routers.base import bodies
 from app.routers.base.fairness import AT_ONCE, BURST_SECONDS, WAITING_AT_MOST
-from tests.support.hubs import ok
+from tests.support.hubs import eventually, ok
 
 
 async def test_token_over_its_rate_is_refused_and_others_are_not(start_site):
@@ -40,3 +40,17 @@ async def test_body_that_stops_coming_gives_up_its_turn(site, monkeypatch):
         await asyncio.Event().wait()
 
     assert ok(await site.operator.post("/v1/incidents", content=dead_line()), 408)["code"] == "body_timed_out"
+
+
+async def test_reports_that_wait_for_an_import_hold_up_no_other_report(site):
+    incident = await site.operator.open_incident()
+    *held, free = [await site.client_for(code) for code in list(site.hub.prefecture.municipalities)[:21]]
+    for client in (*held, free):
+        await client.report(incident, number=1)
+    async with site.hub.db.transaction():
+        await site.sql("SELECT FROM series WHERE area <> $1 FOR UPDATE", (await free.read("/v1/me"))["agency"]["id"])
+        waiting = [asyncio.create_task(client.report(incident, number=2)) for client in held]
+        await eventually(lambda: site.sql("SELECT FROM pg_locks WHERE NOT granted OFFSET 5"))
+        await asyncio.create_task(free.report(incident, number=2))
+        assert not any(task.done() for task in waiting)
+    await asyncio.gather(*waiting)

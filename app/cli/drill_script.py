@@ -90,7 +90,9 @@ class _Drill:
     async def report(self, reports: tuple[tuple[int, str, dict[str, Any]], ...]) -> None:
         for minutes, agency, content in reports:
             as_of = (self.began + timedelta(minutes=minutes)).isoformat()
-            await self.call("POST", f"{self.url}/reports", content | {"as_of": as_of}, agency=agency)
+            await self.call(
+                "POST", f"{self.url}/reports", content | {"as_of": as_of, "reported_at": as_of}, agency=agency
+            )
 
     async def mailed(self, trigger: str | None = None) -> list[dict[str, Any]]:
         """Wait for the relay to issue a bulletin by itself (for this reason, if one is given), and put it in the mailbox."""

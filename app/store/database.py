@@ -6,7 +6,7 @@ where the ORM would cost more than the work. Inside a transaction, both use the 
 
 import asyncio
 from collections.abc import AsyncIterator, Iterator, Sequence
-from contextlib import asynccontextmanager, contextmanager
+from contextlib import asynccontextmanager, contextmanager, nullcontext
 from contextvars import ContextVar
 from decimal import Decimal
 from functools import partial
@@ -24,6 +24,7 @@ from app.store.batching import Batcher
 CONNECT_TIMEOUT = 3.0
 POOL_TIMEOUT = 10.0
 STATEMENT_TIMEOUT = 30.0
+_POOL_SIZE = 12
 _SERVER_SETTINGS = {
     "application_name": "sokuho",
     "timezone": "Asia/Tokyo",
@@ -90,6 +91,7 @@ class Database:
     def __init__(self, url: str) -> None:
         self.url = url
         self._batchers: dict[str, Batcher] = {}
+        self._lock_waiters = asyncio.Semaphore(_POOL_SIZE // 2)
         self._engine = create_async_engine(
             "postgresql+asyncpg://",
             async_creator=lambda: connect(url),
@@ -101,7 +103,7 @@ class Database:
             hide_parameters=True,
         )
         self._pool = asyncpg.create_pool(
-            min_size=0, max_size=12, connect=lambda *_, **__: connect(url), reset=_keep_session_state
+            min_size=0, max_size=_POOL_SIZE, connect=lambda *_, **__: connect(url), reset=_keep_session_state
         )
 
         @event.listens_for(self._engine.sync_engine, "checkout")
@@ -173,6 +175,12 @@ class Database:
         if not driver.is_in_transaction():  # SQLAlchemy sends BEGIN only with its own first statement
             await wrapped.exec_driver_sql("SELECT 1")
         yield driver
+
+    @asynccontextmanager
+    async def waiting_connection(self) -> AsyncIterator[Any]:
+        """For a statement that may wait for a lock. However many do, half of the pool stays free for the rest."""
+        async with nullcontext() if self.in_transaction else self._lock_waiters, self.connection() as connection:
+            yield connection
 
     async def shared_row(self, query: str, *arguments: Any, timeout: float = CONNECT_TIMEOUT) -> Any:
         """For the busiest statements: it must give exactly one row, and must never wait for a lock."""

@@ -173,5 +173,5 @@ async def write_report(
     arguments = (*values, *others, to_json(summary))
     if state.version and (await db.shared_row(_WRITE_WITH_OTHERS, *arguments, timeout=STATEMENT_TIMEOUT))[0]:
         return True
-    async with db.connection() as connection:  # a new series, or one that an import or a join holds: it waits alone
+    async with db.waiting_connection() as connection:  # a new series, or one that an import or a join holds
         return bool(await connection.fetchval(_WRITE_ALONE, *arguments))
