@@ -46,7 +46,7 @@ class Contents:
     def is_export(self) -> bool:
         """Whether this is the hub's own 市町村別一覧, come back."""
         titles = ({each.header.rpartition("/")[2] for each in table.columns} for table in self.tables)
-        return all({LATEST_TITLE, STATUS_TITLE} <= each for each in titles)
+        return bool(self.tables) and all({LATEST_TITLE, STATUS_TITLE} <= each for each in titles)
 
 
 def open_book(data: bytes) -> Book:
