@@ -56,6 +56,7 @@ async def test_unreadable_bodies_are_refused_with_their_cause(site, send):
         ('{"as_of": "2026-07-29T07:30", "figures": {"deaths": 1e999999999}}', 422, "invalid_request"),
         ('{"number": ' + "9" * 10_000 + "}", 400, "invalid_json"),
         (b"\x81\x00\xff\xfe\x81", 400, "invalid_json"),
+        ('{"as_of": "2026-07-29T07:30", "reporter": "山田"}'.encode("euc_jp"), 400, "invalid_json"),
         ("[" * 1_000_000, 400, "json_too_deep"),
         ("[" * 40 + "]" * 40, 400, "json_too_deep"),
         ({f"k{n}": 1 for n in range(1_001)}, 413, "json_too_wide"),

@@ -18,6 +18,8 @@ MOST_KEYS = 1_000
 MOST_ITEMS = 20_000
 """In all the arrays of a body together."""
 LONGEST_PAUSE = 60.0
+# EUC-JP and its like often decode as CP932, into nonsense. Real CP932 has lead bytes below 0xA1.
+_EUC = re.compile(rb"(?:[\x00-\x7f]++|[\xa1-\xfe]{2})*+")
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
 
@@ -87,12 +89,12 @@ def _too_many_items(text: str) -> bool:
 
 
 def _decode(body: bytes) -> str:
-    """UTF-8, or UTF-16 and -32 as they mark themselves; failing that CP932, which almost nothing else decodes as."""
-    for encoding in (json.detect_encoding(body), "cp932"):
-        try:
-            return body.decode(encoding)
-        except UnicodeDecodeError:
-            continue
+    """UTF-8, or UTF-16 and -32 as they mark themselves; failing that CP932, unless it may be EUC."""
+    with suppress(UnicodeDecodeError):
+        return body.decode(json.detect_encoding(body))
+    if not _EUC.fullmatch(body):
+        with suppress(UnicodeDecodeError):
+            return body.decode("cp932")
     raise _unreadable("文字コードを読み取れません。UTF-8 で送ってください")
 
 
