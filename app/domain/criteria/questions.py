@@ -25,7 +25,7 @@ class Situation(Sections):
                 {
                     "kind": "fire",
                     "fire": {"type": "building"},
-                    "facts": {"designated_use_building": True, "sdf_requested": "おそれ"},
+                    "facts": {"designated_use_building": True, "sdf_requested": "possible"},
                     "figures": {"deaths": 1, "injured_minor": "unconfirmed"},
                 },
             ]
