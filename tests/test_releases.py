@@ -1,0 +1,75 @@
+"""Today's code against every earlier release: its data opens whole, and its clients keep working."""
+
+import copy
+import json
+import zipfile
+
+import pytest
+
+from app.api.pages import document_text
+from app.services.integrity import verify_standings
+from app.store import backups
+from app.store.embedded import MAJOR_VERSION
+from tests.releases.compatibility import Comparison, lost
+from tests.releases.freeze import HERE, read
+from tests.support.databases import temporary_database
+
+RELEASES = sorted(each.parent for each in HERE.glob("*/backup.zip"))
+every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda each: each.name)
+
+
+@every_release
+async def test_data_of_a_release_opens_whole_and_can_be_worked_on(release, server_url, start_site, tmp_path):
+    facts = read(release / "facts.json.gz")
+    assert facts["postgres"] == MAJOR_VERSION, "existing data folders need an upgrade path, and a test of it"
+    async with temporary_database(server_url) as url:
+        manifest = await backups.restore(url, release / "backup.zip")
+        site = await start_site(database=url, sign_in=False, **facts["settings"])
+        site.clock.set(facts["now"])
+        with zipfile.ZipFile(release / "backup.zip") as archive:
+            async with site.hub.db.connection() as connection:
+                for name, table in manifest.tables.items():
+                    await connection.copy_from_table(name, columns=table.columns, output=tmp_path / name)
+                    kept = set((tmp_path / name).read_bytes().splitlines())
+                    assert set(archive.read(f"{name}.copy").splitlines()) <= kept, name
+
+        admin = site.client(facts["token"])
+        assert len(facts["answers"]) > 30
+        assert [
+            each for path, then in facts["answers"].items() for each in lost(then, await admin.read(path), path)
+        ] == []
+        assert (await verify_standings(site.hub))[1] == []
+        for path, report in facts["sent"].items():
+            await admin.send_json(path, report, 200)
+            await admin.send_json(path, report | {"number": report["number"] + 1}, 201)
+            await admin.send_json(path.replace("/reports", "/bulletins"), {"note": "更新の後"}, 201)
+        await site.settle()
+
+
+@every_release
+def test_api_breaks_nothing_that_a_release_offered(release):
+    assert Comparison(read(release / "openapi.json.gz"), json.loads(document_text())).breaks() == []
+
+
+def test_comparison_notices_each_kind_of_break_and_allows_additions():
+    old = json.loads(document_text())
+
+    def breaks(change):
+        new = copy.deepcopy(old)
+        change(new["paths"]["/v1/incidents/{incident_id}/totals"], new["components"]["schemas"])
+        return Comparison(old, new).breaks()
+
+    for change in (
+        lambda totals, _: totals.pop("get"),
+        lambda totals, _: totals["get"]["parameters"].pop(),
+        lambda totals, _: totals["get"]["x-roles"].remove("viewer"),
+        lambda _, schemas: schemas["Figures"]["properties"].pop("deaths"),
+        lambda _, schemas: schemas["ReportIn"]["required"].append("number"),
+        lambda _, schemas: schemas["Hazard"]["enum"].remove("snow"),
+        lambda _, schemas: schemas["AgencyIn"]["properties"]["name"].update(maxLength=10),
+        lambda _, schemas: schemas["Total"]["properties"].pop("complete"),
+        lambda _, schemas: schemas["Total"]["properties"]["complete"].update(type=["boolean", "null"]),
+    ):
+        assert breaks(change)
+    assert breaks(lambda _, schemas: schemas["ReportIn"]["properties"].update(new={"type": "string"})) == []
+    assert lost({"a": [{"b": 1}], "c": 0}, {"a": [{"b": 2, "new": 1}]}) == ["/a/0/b", "/c"]
