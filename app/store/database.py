@@ -183,7 +183,10 @@ class Database:
             yield connection
 
     async def shared_row(self, query: str, *arguments: Any, timeout: float = CONNECT_TIMEOUT) -> Any:
-        """For the busiest statements: it must give exactly one row, and must never wait for a lock."""
+        """For the busiest statements: it must give exactly one row, and must never wait for a lock.
+
+        Calls with the same arguments may be answered by one run.
+        """
         if self.in_transaction:
             async with self.connection() as connection:
                 return await connection.fetchrow(query, *arguments)
@@ -193,6 +196,8 @@ class Database:
 
     async def _fetch_each(self, query: str, timeout: float, arguments: list[Sequence[Any]]) -> Any:
         async with self.connection(wait=timeout) as connection:
+            if arguments.count(arguments[0]) == len(arguments):  # such as every dashboard asking after one incident
+                return [await connection.fetchrow(query, *arguments[0], timeout=timeout)] * len(arguments)
             return await connection.fetchmany(query, arguments, timeout=timeout)  # in one transaction
 
     @contextmanager
