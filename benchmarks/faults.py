@@ -80,7 +80,8 @@ class Ledger:
         for reporter, number in self.acknowledged.values():
             rank = reporter.agency == reporter.municipality, number
             best[reporter.municipality] = max(rank, best.get(reporter.municipality, rank))
-        return {key: sum(workload.figures(number)[key] for _, number in best.values()) for key in workload.KEYS}
+        latest = [workload.figures(code, number) for code, (_, number) in best.items()]
+        return {key: sum(each[key] for each in latest) for key in workload.KEYS}
 
 
 async def query(url, statement, *arguments):
@@ -160,9 +161,8 @@ async def verify(ledger, incident, url, ports, mail):
     for replica, port in enumerate(ports, start=1):
         async with httpx.AsyncClient(base_url=f"http://127.0.0.1:{port}", headers=headers, timeout=60) as admin:
             figures = (await admin.get(f"/v1/incidents/{incident}/totals")).json()["figures"]
-            results[f"replica {replica}'s totals equal the ledger's"] = {
-                k: figures[k]["value"] for k in expected
-            } == expected
+            wrong = [key for key, value in expected.items() if figures[key]["value"] != value]
+            results[f"replica {replica}'s totals equal the ledger's {' '.join(wrong)}"] = not wrong
     async with httpx.AsyncClient(base_url=f"http://127.0.0.1:{ports[0]}", headers=headers, timeout=60) as admin:
         deadline = time.monotonic() + 120
         waiting = True

@@ -47,9 +47,11 @@ def register(admin):
     return reporters
 
 
-def figures(number):
+def figures(municipality, number):
     """They grow with the report's number, as damage does, and stay plausible."""
     values = {key: number * (3 if key.endswith("_people") else 1) for key in KEYS}
+    # Its own for each municipality: one count under several of a fire HQ's municipalities is the same calls.
+    values["calls_119"] = number * 1000 + int(municipality[2:5])
     return values | {"deaths": number // 10, "deaths_related": 0, "missing": 0, "paddies_lost": number / 4}
 
 
@@ -62,7 +64,7 @@ def body(municipality, number):
             "form": "4-2",
             "reporter": "防災課 試験担当",
             "facts": {"seismic_intensity": "6-"},
-            "figures": figures(number),
+            "figures": figures(municipality, number),
             "overview": {"place": "市街地及び沿岸部", "summary": "家屋の倒壊、道路の亀裂及び断水が発生している。" * 3},
             "response": {"fire_services": "消防本部 12台 40人、消防団 8台 60人が活動中。", "other": "避難所を開設。"},
             "headquarters": [{"established_at": START}],
