@@ -129,7 +129,7 @@ async def test_every_box_that_the_console_builds_from_the_schema_has_a_japanese_
     schemas = (await site.client().read("/openapi.json"))["components"]["schemas"]
     scripts = "".join(path.read_text() for path in (Path(app.__file__).parent / "console").rglob("*.js"))
     in_dialogs = re.findall(r'"([A-Z]\w+)",\s*(?:names: )?\[(.*?)\]', scripts)
-    boxes = [(name, box) for name, names in in_dialogs for box in re.findall(r"\w+", names)]
+    boxes = [(name, box) for name, names in in_dialogs for box in re.findall(r'(?<!=== )"(\w+)!?"', names)]
     sections = {section_class(field.annotation).__name__ for field in Sections.model_fields.values()}
     boxes += [(name, box) for name in sections for box in schemas[name]["properties"]]
     assert len(in_dialogs) > 5
