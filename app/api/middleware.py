@@ -1,8 +1,9 @@
 """Around every request: its id, its log line and metrics, and an answer even when something breaks."""
 
+import random
 import re
-import secrets
 import time
+from functools import cache
 
 import structlog
 from fastapi.exceptions import RequestValidationError
@@ -23,12 +24,13 @@ _REQUESTS = Histogram(
     ["method", "route", "status"],
     buckets=(0.005, 0.025, 0.1, 0.5, 2, 10),
 )
+_histogram = cache(_REQUESTS.labels)
 _SAFE_ID = re.compile(rb"[A-Za-z0-9._-]{1,64}")
 
 
 def _request_id(scope: Scope) -> bytes:
-    given = next((value for name, value in scope["headers"] if name == b"x-request-id"), b"")
-    return given if _SAFE_ID.fullmatch(given) else secrets.token_hex(8).encode()
+    given: bytes | None = dict(scope["headers"]).get(b"x-request-id")
+    return given if given and _SAFE_ID.fullmatch(given) else b"%016x" % random.getrandbits(64)
 
 
 def _allowed_methods(scope: Scope) -> str:
@@ -74,7 +76,7 @@ class Observed:
             # The route's pattern, not the URL: that is the caller's text.
             route = getattr(scope.get("route"), "path", None)
             method, seconds = scope["method"] if route else "", time.perf_counter() - started
-            _REQUESTS.labels(method, route or "", status).observe(seconds)
+            _histogram(method, route or "", status).observe(seconds)
             log.info(
                 "request",
                 method=method,

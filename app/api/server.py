@@ -41,6 +41,7 @@ async def serving(hub: Hub, listener: socket.socket) -> AsyncIterator[str]:
     """Yield the hub's URL. On leaving, no new request is taken and those in hand are answered."""
     config = uvicorn.Config(
         create_app(hub),
+        interface="asgi3",
         lifespan="off",
         ws="none",
         log_config=None,

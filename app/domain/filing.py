@@ -39,9 +39,13 @@ def default_area(agency: Agency, incident: Incident) -> str:
     return incident.municipality or (agency.municipalities[0] if len(agency.municipalities) == 1 else JURISDICTION)
 
 
-def check_jurisdiction(agency: Agency, area: str, incident: Incident) -> None:
+def may_report_on(agency: Agency, area: str, incident: Incident) -> bool:
     """The HQ that mainly fought a fire reports on all of it, across borders too (即報要領 第1-3(1))."""
-    if area.isdecimal() and not agency.covers(area) and agency.id != incident.lead_agency:
+    return not area.isdecimal() or agency.covers(area) or agency.id == incident.lead_agency
+
+
+def check_jurisdiction(agency: Agency, area: str, incident: Incident) -> None:
+    if not may_report_on(agency, area, incident):
         raise Forbidden("outside_jurisdiction", f"{agency.name}の管轄外の市町村です")
 
 

@@ -1,8 +1,7 @@
 """Prefectures and municipalities, found by code or by name as people write them."""
 
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -87,28 +86,25 @@ class Prefecture:
         raise ValueError(f"{self.name}の市町村ではありません{hint}")
 
 
-@dataclass(frozen=True, slots=True)
-class _Scope:
-    prefecture: Prefecture
-    now: datetime
-
-
-_scope: ContextVar[_Scope | None] = ContextVar("scope", default=None)
-CLOCK_TOLERANCE = timedelta(minutes=10)
-
-
-@contextmanager
-def validating_for(prefecture: Prefecture, now: datetime) -> Iterator[None]:
+class validating_for:
     """Check municipalities and times against one hub while models are validated.
 
     FastAPI passes no validation context, and a second pass could not name every bad field at once.
     Outside this block (stored data being read back) only the form of a value is checked.
     """
-    token = _scope.set(_Scope(prefecture, now))
-    try:
-        yield
-    finally:
-        _scope.reset(token)
+
+    def __init__(self, prefecture: Prefecture, now: datetime) -> None:
+        self.prefecture, self.now = prefecture, now
+
+    def __enter__(self) -> None:
+        self._token = _scope.set(self)
+
+    def __exit__(self, *_: object) -> None:
+        _scope.reset(self._token)
+
+
+_scope: ContextVar[validating_for | None] = ContextVar("scope", default=None)
+CLOCK_TOLERANCE = timedelta(minutes=10)
 
 
 def _municipality_code(value: Any) -> str:

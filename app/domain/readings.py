@@ -205,8 +205,9 @@ class Figures:
     def to_json(self) -> dict[str, Any]:
         """The API's own spelling, which is also how figures are stored."""
         result: dict[str, Any] = dict(self.values)
-        for key in DECIMAL.intersection(result):
-            result[key] = number_to_json(result[key])
+        for key in DECIMAL:
+            if isinstance(result.get(key), Decimal):
+                result[key] = number_to_json(result[key])
         for key, mark in self.marks.items():
             result[key] = mark.value if result.get(key) is None else {"value": result[key], "status": mark.value}
         return result

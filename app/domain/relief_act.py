@@ -38,16 +38,24 @@ def prefectural_threshold(population: int) -> int:
     return _PREFECTURAL[bisect_right(_PREFECTURAL_BANDS, population)]
 
 
-def lost_households(figures: Figures) -> Fraction | None:
-    """滅失世帯数, exactly. None without any figure in households: buildings are never a stand-in."""
+def _lost_sixths(figures: Figures) -> list[int]:
     households = {grade: figures.values.get(f"{grade}_households") for grade in _SIXTHS}
     both_halves = figures.values.get("homes_half_total_households")
     if both_halves is not None:  # 第4号様式 has one box for the two
         households["homes_half"] = max(
             both_halves - (households["homes_major_half"] or 0), households["homes_half"] or 0
         )
-    sixths = [int(count) * _SIXTHS[grade] for grade, count in households.items() if count is not None]
+    return [int(count) * _SIXTHS[grade] for grade, count in households.items() if count is not None]
+
+
+def lost_households(figures: Figures) -> Fraction | None:
+    """滅失世帯数, exactly. None without any figure in households: buildings are never a stand-in."""
+    sixths = _lost_sixths(figures)
     return Fraction(sum(sixths), 6) if sixths else None
+
+
+def reaches_threshold(figures: Figures, population: int) -> bool:
+    return sum(_lost_sixths(figures)) >= 6 * threshold(population)
 
 
 def has_uncounted_households(figures: Figures) -> bool:

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, Self
 
 from app.domain.agencies import Agency
@@ -13,6 +13,12 @@ from app.domain.readings import Certainty, Figures, Reading
 from app.domain.reports import Sections, Stage
 from app.domain.sections.base import Boxes
 from app.domain.sections.counts import number_in
+
+
+@lru_cache(maxsize=256)
+def _digest_of_figures(values: tuple[str, ...], marks: tuple[str, ...]) -> hashlib.blake2b:
+    """A reporter's tool sends the same keys time after time."""
+    return hashlib.blake2b(" ".join((*sorted(values), "?", *sorted(marks), "?")).encode(), digest_size=8)
 
 
 @dataclass
@@ -48,9 +54,9 @@ class Statement:
     @property
     def shape(self) -> int:
         """Equal for reports that touch the same things, of which only the latest can still stand."""
-        touched = (*sorted(self.figures.values), "?", *sorted(self.figures.marks), "?", *sorted(self.boxes))
-        digest = hashlib.blake2b(" ".join(touched).encode() + bytes([self.relay_requested]), digest_size=8).digest()
-        return int.from_bytes(digest, signed=True)
+        digest = _digest_of_figures(tuple(self.figures.values), tuple(self.figures.marks)).copy()
+        digest.update(" ".join(("", *sorted(self.boxes))).encode() + bytes([self.relay_requested]))
+        return int.from_bytes(digest.digest(), signed=True)
 
 
 class Origin(NamedTuple):
@@ -97,7 +103,7 @@ class Standing:
         # 未確認 brings no number: an earlier number keeps its own report and as-of time.
         marks_alone = [key for key in given.marks if self.figures.values.get(key) is None]
         stated = frozenset(given.values).union(marks_alone, statement.boxes)
-        origins = [each._replace(keys=left) for each in self.origins if (left := each.keys - stated)]
+        origins = [each._replace(keys=each.keys - stated) for each in self.origins if not each.keys <= stated]
         origins.append(Origin(statement.report_id, statement.as_of, stated))
         peaks = dict(self.peaks)
         for key, value in statement.levels.items():
@@ -121,26 +127,32 @@ class Standing:
         return standing
 
     def to_json(self) -> dict[str, Any]:
+        """The last origin's keys are left out: they are all that no other has, and would double the size."""
         return {
             "figures": self.figures.to_json(),
             "peaks": self.peaks,
             "boxes": self.boxes,
-            "origins": [[o.report_id, o.as_of.isoformat(), list(o.keys)] for o in self.origins],
+            "origins": [
+                [each.report_id, each.as_of, None if each is self.origins[-1] else list(each.keys)]
+                for each in self.origins
+            ],
             "number": self.number,
-            "stage": self.stage.value,
+            "stage": self.stage,
             "relay_requested": self.relay_requested,
         }
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
+        figures, origins = Figures.from_json(stored["figures"]), list[Origin]()
+        for report_id, as_of, keys in stored["origins"]:
+            if keys is None:
+                keys = (figures.keys() | stored["boxes"].keys()).difference(*(each.keys for each in origins))
+            origins.append(Origin(report_id, datetime.fromisoformat(as_of), frozenset(keys)))
         return cls(
-            Figures.from_json(stored["figures"]),
+            figures,
             stored["peaks"],
             stored["boxes"],
-            [
-                Origin(report_id, datetime.fromisoformat(as_of), frozenset(keys))
-                for report_id, as_of, keys in stored["origins"]
-            ],
+            origins,
             stored["number"],
             Stage(stored["stage"]),
             stored["relay_requested"],

@@ -43,6 +43,8 @@ Reason = Annotated[str, StringConstraints(min_length=1, max_length=2_000), Befor
 
 def fold(text: str) -> str:
     """For comparing labels: one width, no spaces."""
+    if text.isascii() and text.isalnum():
+        return text
     return _INVISIBLE.sub("", unicodedata.normalize("NFKC", text))
 
 

@@ -29,6 +29,7 @@ _CLOCK_PATTERN = (
 _DAY = re.compile(DAY_PATTERN, re.IGNORECASE)
 _MOMENT = re.compile(DAY_PATTERN + _CLOCK_PATTERN, re.IGNORECASE)
 _ISO_MOMENT = re.compile(r"\d{4}-?\d\d-?\d\d[Tt ]\d\d(?![\d]?時)")
+_PLAIN_MOMENT = re.compile(r"\d{4}-\d\d-\d\dT[\d:.+Z-]{5,30}", re.ASCII)
 # An unescaped "+" in a query string arrives as a space.
 _LOST_PLUS = re.compile(r"(:\d\d(?:\.\d+)?) (\d\d:?\d\d)$")
 _YEARS = range(1868, 2200)
@@ -56,6 +57,8 @@ def _moment_of(match: re.Match[str]) -> datetime:
 
 
 def _read_moment(text: str) -> datetime:
+    if _PLAIN_MOMENT.fullmatch(text):
+        return datetime.fromisoformat(text)
     text = _tidy(text).removesuffix("現在").removesuffix("時点").strip()
     if _ISO_MOMENT.match(text):
         return datetime.fromisoformat(_LOST_PLUS.sub(r"\1+\2", text).upper())

@@ -97,6 +97,7 @@ async def current_route(hub: Hub, to: str) -> list[RouteStep]:
     recent = hub.resource(_recent)
     if recent.registry is None or recent.until < time.monotonic():
         recent.until = time.monotonic() + _CACHED_SECONDS  # first, so that one caller reads it and not all
+        await hub.db.shared_row("SELECT 1")  # this may be a request's first word with a database that hangs
         recent.registry = await registry(hub)
     return recent.registry.route(Party(to), hub.now())
 

@@ -8,25 +8,25 @@ from uuid import UUID, uuid4
 from sqlmodel import col, select
 
 from app.domain import filing
-from app.domain.agencies import Actor, Agency
+from app.domain.agencies import Actor, Agency, AgencyKind
 from app.domain.contacts import party_for
 from app.domain.models import Notice
 from app.domain.problems import Conflict, Invalid, Unavailable
 from app.domain.receipts import Receipt
-from app.domain.report_notices import notices_on
+from app.domain.report_notices import Numbered, notices_on
 from app.domain.reports import ReportIn
 from app.domain.sections.base import Boxes
 from app.domain.series import Series, Standing, Statement
 from app.domain.town_halls import office_check_notices
-from app.services import agencies, contacts, criteria, incidents
+from app.services import agencies, contacts, criteria, incidents, tokens
 from app.services.hub import Hub
+from app.services.recent_series import RecentSeries, SeriesAt
+from app.services.stages import next_stage
 from app.store import series
 from app.store.reports import Revision, SeriesState, read_state, write_report
 from app.store.tables.reports import PersonalBoxesRow, ReportRow, WithdrawalRow
 
 _ATTEMPTS = 200  # each lost attempt means that another report on the same series went through
-_COPIED = ("number", "as_of", "stage", "form", "channel", "detected_at", "relay_requested")
-_COPIED_TEXT = ("reporter", "department", "phone", "receiver", "reason")
 
 
 @dataclass(slots=True)
@@ -44,6 +44,11 @@ class _Filing:
     figures: dict[str, Any]
     boxes: Boxes
     personal: Boxes
+    is_routine: bool
+
+    @property
+    def series(self) -> SeriesAt:
+        return self.incident_id, self.agency.id, self.area
 
 
 async def _original(hub: Hub, report: ReportIn, actor: Actor, incident_id: UUID) -> ReportRow:
@@ -70,7 +75,7 @@ async def _by_number(hub: Hub, place: _Filing) -> ReportRow | None:
         return (await session.exec(best_first.limit(1))).first()
 
 
-async def _place(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) -> _Filing:
+async def _place(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn, *, is_routine: bool) -> _Filing:
     filing.check_proxy(actor, report)
     original = await _original(hub, report, actor, incident_id) if report.corrects else None
     agency_id = report.agency or (original.agency_id if original else actor.agency.id)
@@ -79,6 +84,7 @@ async def _place(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) ->
         original.area if original else filing.default_area(agency, await incidents.get(hub, incident_id))
     )
     figures, (boxes, personal) = report.figures.to_json(), report.boxes()
+    await next_stage()
     fingerprint = filing.fingerprint(report, figures, boxes)
     lineage = filing.lineage(report.number, fingerprint, proxy=agency.id != actor.agency.id)
     place = _Filing(
@@ -93,6 +99,7 @@ async def _place(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) ->
         figures,
         boxes,
         personal,
+        is_routine,
     )
     if original is None and report.revision > 1:
         original = await _by_number(hub, place)
@@ -148,7 +155,18 @@ def _warnings(hub: Hub, place: _Filing, state: SeriesState, after: Series) -> li
 
 def _columns(hub: Hub, actor: Actor, place: _Filing, statement: Statement, warnings: list[Notice]) -> dict[str, Any]:
     report, now = place.report, hub.now()
-    return {name: getattr(report, name) for name in (*_COPIED, *_COPIED_TEXT)} | {
+    return {
+        "as_of": report.as_of,
+        "stage": report.stage,
+        "form": report.form,
+        "channel": report.channel,
+        "detected_at": report.detected_at,
+        "relay_requested": report.relay_requested,
+        "reporter": report.reporter,
+        "department": report.department,
+        "phone": report.phone,
+        "receiver": report.receiver,
+        "reason": report.reason,
         "id": statement.report_id,
         "incident_id": place.incident_id,
         "agency_id": place.agency.id,
@@ -177,7 +195,7 @@ async def _receipt(
     party = party_for(drill=state.root.drill)  # a drill is never told to ring the FDMA
     route = await contacts.current_route(hub, party) if continued or assessment.may_be_direct else []
     return Receipt(
-        id=UUID(report_id),
+        id=report_id,
         incident_id=state.incident.id,
         repeated=repeated,
         warnings=warnings,
@@ -187,23 +205,65 @@ async def _receipt(
     )
 
 
+async def _attempt(hub: Hub, actor: Actor, place: _Filing, statement: Statement, state: SeriesState) -> Receipt | None:
+    """None if the database has moved on since `state`."""
+    after = Series(place.agency, place.area, await _standing_with(hub, place, state, statement))
+    await next_stage()
+    warnings = _warnings(hub, place, state, after)
+    await next_stage()
+    # Made first, so that nothing can fail between the commit and the answer.
+    receipt = await _receipt(hub, statement.report_id, state, after, warnings, repeated=False)
+    await next_stage()
+    columns = _columns(hub, actor, place, statement, warnings)
+    written = await write_report(hub.db, actor.agency, columns, place.personal, state, after.standing)
+    if written is None:
+        return None
+    if place.is_routine and state.neighbours[1] is None and not state.revisions:
+        highest = Numbered(place.number or 0, statement.as_of)
+        hub.resource(RecentSeries).keep(place.series, state, after.standing, highest, written)
+    return receipt
+
+
+def _is_routine(hub: Hub, actor: Actor, report: ReportIn) -> bool:
+    """An agency's own numbered report, which can be placed with no look-up and commits by itself."""
+    return (
+        report.number is not None
+        and not report.is_correction
+        and report.agency in (None, actor.agency.id)
+        and (report.municipality is not None or actor.agency.kind is AgencyKind.MUNICIPALITY)
+        and actor.token_id is not None
+        and not hub.db.in_transaction
+    )
+
+
+def _remembered(hub: Hub, place: _Filing, statement: Statement) -> SeriesState | None:
+    """The series' state, if it is at hand and the report simply follows it."""
+    state = hub.resource(RecentSeries).take(place.series, place.number or 0) if place.is_routine else None
+    follows = state and state.standing.precedes(statement)
+    return state if state and follows and filing.may_report_on(place.agency, place.area, state.incident) else None
+
+
 async def submit(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) -> Receipt:
-    place = await _place(hub, actor, incident_id, report)
+    """Nothing is stored or read for a presumed actor before the database has confirmed its token."""
+    is_routine = _is_routine(hub, actor, report)
+    if not is_routine:
+        actor = await tokens.confirm(hub, actor)
+    place = await _place(hub, actor, incident_id, report, is_routine=is_routine)
     content = report.stage, report.figures, place.boxes, report.relay_requested
     statement = Statement(str(uuid4()), report.as_of, place.number, sys.maxsize, *content)
+    await next_stage()
+    state = _remembered(hub, place, statement)
+    if state and (receipt := await _attempt(hub, actor, place, statement, state)):
+        return receipt
+    await tokens.confirm(hub, actor)
     for _ in range(_ATTEMPTS):
-        state = await read_state(hub.db, place.incident_id, place.agency.id, place.area, place.lineage)
+        state = await read_state(hub.db, *place.series, place.lineage)
         if state is None:
             raise incidents.not_found()
         filing.check_jurisdiction(place.agency, place.area, state.incident)
         if earlier := next((each for each in state.revisions if each.revision == place.revision), None):
             unchanged = Series(place.agency, place.area, state.standing)
             return await _receipt(hub, earlier.id, state, unchanged, await _repeat(hub, place, earlier), repeated=True)
-        after = Series(place.agency, place.area, await _standing_with(hub, place, state, statement))
-        warnings = _warnings(hub, place, state, after)
-        # Made first, so that nothing can fail between the commit and the answer.
-        receipt = await _receipt(hub, statement.report_id, state, after, warnings, repeated=False)
-        columns = _columns(hub, actor, place, statement, warnings)
-        if await write_report(hub.db, columns, place.personal, state, after.standing):
+        if receipt := await _attempt(hub, actor, place, statement, state):
             return receipt
     raise Unavailable("series_busy", "同じ機関・市町村の報告が集中しています。もう一度送ってください")

@@ -8,22 +8,23 @@ import contextvars
 from collections.abc import Awaitable, Callable, Sequence
 from typing import Any
 
+_SMALLEST_HALF = 8
 _LARGEST = 64
-Waiting = tuple[Sequence[Any], "asyncio.Future[Any]"]
+Waiting = tuple[Any, "asyncio.Future[Any]"]
 
 
 class Batcher:
     """`run` takes the arguments of several calls, and gives one row for each. One batch runs at a time."""
 
     def __init__(
-        self, run: Callable[[list[Sequence[Any]]], Awaitable[Sequence[Any]]], fails_all: Callable[[Exception], bool]
+        self, run: Callable[[list[Any]], Awaitable[Sequence[Any]]], fails_all: Callable[[Exception], bool]
     ) -> None:
         self._run = run
         self._fails_all = fails_all
         self._waiting: list[Waiting] = []
         self._task: asyncio.Task[None] | None = None
 
-    def add(self, arguments: Sequence[Any]) -> "asyncio.Future[Any]":
+    def add(self, arguments: Any) -> "asyncio.Future[Any]":
         answer = asyncio.get_running_loop().create_future()
         self._waiting.append((arguments, answer))
         if self._task is None:
@@ -33,7 +34,9 @@ class Batcher:
     async def _work(self) -> None:
         try:
             while self._waiting:
-                batch, self._waiting = self._waiting[:_LARGEST], self._waiting[_LARGEST:]
+                # Half of a crowd at a time, so that the process has one half's work while the database has the other's.
+                size = min(max(len(self._waiting) // 2, _SMALLEST_HALF), _LARGEST)
+                batch, self._waiting = self._waiting[:size], self._waiting[size:]
                 await self._answer(batch)
         finally:
             self._task = None

@@ -67,8 +67,11 @@ def _json_default(value: Any) -> Any:
     raise TypeError(type(value).__name__)
 
 
+json_bytes = partial(orjson.dumps, default=_json_default)
+
+
 def to_json(value: Any) -> str:
-    return orjson.dumps(value, default=_json_default).decode()
+    return json_bytes(value).decode()
 
 
 async def connect(url: str, *, command_timeout: float | None = STATEMENT_TIMEOUT) -> asyncpg.Connection:
@@ -90,7 +93,7 @@ _current: ContextVar[tuple["Database", object, AsyncSession] | None] = ContextVa
 class Database:
     def __init__(self, url: str) -> None:
         self.url = url
-        self._batchers: dict[str, Batcher] = {}
+        self._batchers: dict[object, Batcher] = {}
         self._lock_waiters = asyncio.Semaphore(_POOL_SIZE // 2)
         self._engine = create_async_engine(
             "postgresql+asyncpg://",
@@ -199,6 +202,18 @@ class Database:
             if arguments.count(arguments[0]) == len(arguments):  # such as every dashboard asking after one incident
                 return [await connection.fetchrow(query, *arguments[0], timeout=timeout)] * len(arguments)
             return await connection.fetchmany(query, arguments, timeout=timeout)  # in one transaction
+
+    async def shared_value(self, query: str, item: bytes, *, timeout: float) -> Any:
+        """Like `shared_row`, for a statement that takes a JSON array: one run takes the items of concurrent calls."""
+        if self.in_transaction:
+            return (await self._fetch_for_all(query, STATEMENT_TIMEOUT, [item]))[0]
+        if (query, timeout) not in self._batchers:
+            self._batchers[query, timeout] = Batcher(partial(self._fetch_for_all, query, timeout), is_outage)
+        return await self._batchers[query, timeout].add(item)
+
+    async def _fetch_for_all(self, query: str, timeout: float, items: list[bytes]) -> list[Any]:
+        async with self.connection(wait=timeout) as connection:
+            return [await connection.fetchval(query, b"[%b]" % b",".join(items), timeout=timeout)] * len(items)
 
     @contextmanager
     def outside_transaction(self) -> Iterator[None]:

@@ -1,20 +1,22 @@
 """Intake in two statements: one reads all that a report is checked against, and one writes all that it changes.
 
 No lock is held between them. The write goes through only if the series is still at the version that was read.
+Where the state was remembered instead of read, the write checks the incident and the sender's token too.
 """
 
 from dataclasses import dataclass
 from datetime import datetime
-from operator import itemgetter
 from typing import Any, NamedTuple
 from uuid import UUID
 
 import orjson
 
+from app.domain.agencies import Agency
 from app.domain.incidents import Incident
 from app.domain.report_notices import Numbered
+from app.domain.sections.base import Boxes
 from app.domain.series import Standing
-from app.store.database import STATEMENT_TIMEOUT, Database, to_json
+from app.store.database import CONNECT_TIMEOUT, STATEMENT_TIMEOUT, Database, json_bytes
 from app.store.incidents import incident_from_json
 
 
@@ -22,6 +24,11 @@ class Revision(NamedTuple):
     id: str
     revision: int
     fingerprint: str
+
+
+class Written(NamedTuple):
+    report_id: str
+    size: int
 
 
 @dataclass(slots=True)
@@ -35,6 +42,8 @@ class SeriesState:
     revisions: list[Revision]
     """What the lineage already holds, lowest first."""
     neighbours: tuple[Numbered | None, Numbered | None]
+    after_report: str | None = None
+    """Set if this state was not read, but remembered from the write of that report."""
 
 
 _SAME_SERIES = "r.incident_id = $1 AND r.agency_id = $2 AND r.area = $3"
@@ -100,60 +109,71 @@ _COLUMNS = {
     "relay_requested": "bool",
     "fingerprint": "text",
     "shape": "bigint",
-    "levels": "text::jsonb",
-    "figures": "text::json",
-    "boxes": "text::json",
-    "warnings": "text::json",
+    "levels": "jsonb",
+    "figures": "json",
+    "boxes": "json",
+    "warnings": "json",
 }
-_JSON_COLUMNS = [name for name, kind in _COLUMNS.items() if "json" in kind]
-_in_column_order = itemgetter(*_COLUMNS)
 _OTHERS = {
     "root": "uuid",
     "version": "int",
-    "standing": "text::json",
-    "personal": "text::json",
-    "summary": "text::jsonb",
+    "standing": "json",
+    "personal": "json",
+    "summary": "jsonb",
+    "after_report": "uuid",
+    "incident_version": "int",
+    "jurisdiction": "text[]",
 }
-_PARAMETERS = {name: f"${index}::{kind}" for index, (name, kind) in enumerate((_COLUMNS | _OTHERS).items(), start=1)}
 
-# FOR KEY SHARE waits for a join or a parting, but for no other report, so that commits can share a flush.
+# Any number of reports at once: starting a statement of this size costs more than storing a report does.
+# FOR KEY SHARE waits for a join or a parting, but for no other report.
+# A remembered version alone could be another write's, after a restore or a failover that lost ours.
 _WRITE = """
 WITH filed AS (
-    SELECT drill FROM incidents WHERE id = {incident_id} AND coalesce(joined_into, id) = {root} {locking}
+    SELECT DISTINCT ON (g.root, g.agency_id, g.area) g.*, incident.drill
+    FROM json_to_recordset(convert_from($1, 'UTF8')::json) AS g({given}), LATERAL (
+        SELECT drill FROM incidents i
+        WHERE i.id = g.incident_id AND coalesce(i.joined_into, i.id) = g.root AND (g.after_report IS NULL OR (
+            i.version = g.incident_version
+            AND (SELECT true FROM reports WHERE id = g.after_report)
+            AND (SELECT a.municipalities = g.jurisdiction FROM tokens t JOIN agencies a ON a.id = t.agency_id
+                 WHERE t.id = g.token_id AND t.revoked_at IS NULL)))
+        {locking}
+    ) incident
 ), moved AS (
     INSERT INTO series (incident_id, agency_id, area, version, standing)
-    SELECT {root}, {agency_id}, {area}, {version} + 1, {standing} FROM filed
+    SELECT root, agency_id, area, version + 1, standing FROM filed
     ON CONFLICT (incident_id, agency_id, area) DO UPDATE SET version = excluded.version, standing = excluded.standing
-    WHERE series.version = {version}
-    RETURNING version
+    WHERE series.version = excluded.version - 1
+    RETURNING incident_id AS root, agency_id, area
+), stored AS (
+    SELECT * FROM filed JOIN moved USING (root, agency_id, area)
 ), report AS (
-    INSERT INTO reports ({columns}) SELECT {values} FROM moved
+    INSERT INTO reports ({columns}) SELECT {columns} FROM stored
 ), personal AS (
     INSERT INTO report_personal_boxes (report_id, incident_id, boxes)
-    SELECT {id}, {incident_id}, {personal} FROM moved WHERE {personal} IS NOT NULL
+    SELECT id, incident_id, personal FROM stored WHERE personal IS NOT NULL
 ), audited AS (
     INSERT INTO audit (at, action, agency_id, token_id, incident_id, subject, detail)
-    SELECT {received_at}, 'report.received', {entered_by}, {token_id}, {incident_id}, {id}::text, {summary} FROM moved
+    SELECT received_at, 'report.received', entered_by, token_id, incident_id, id::text, summary FROM stored
 ), announced AS (
     INSERT INTO events (at, type, incident_id, drill, audience, agency_id, data)
-    SELECT {received_at}, 'report.received', {root}, filed.drill, 'prefecture', {agency_id}, {summary} FROM moved, filed
+    SELECT received_at, 'report.received', root, drill, 'prefecture', agency_id, summary FROM stored
 ), job AS (
-    INSERT INTO review_jobs (incident_id) SELECT {root} FROM moved
+    INSERT INTO review_jobs (incident_id) SELECT DISTINCT root FROM stored
 )
-SELECT EXISTS (SELECT FROM moved)
+SELECT array(SELECT id::text FROM stored)
 """
 _WITHOUT_WAITING = """
-AND EXISTS (SELECT FROM series WHERE (incident_id, agency_id, area) = ({root}, {agency_id}, {area})
-            FOR NO KEY UPDATE SKIP LOCKED)
+AND (SELECT true FROM series s WHERE (s.incident_id, s.agency_id, s.area) = (g.root, g.agency_id, g.area)
+     FOR NO KEY UPDATE SKIP LOCKED)
 FOR KEY SHARE SKIP LOCKED
 """
 
 
 def _write_statement(locking: str) -> str:
-    values = ", ".join(_PARAMETERS[name] for name in _COLUMNS)
-    return _WRITE.format(
-        locking=locking.format(**_PARAMETERS), columns=", ".join(_COLUMNS), values=values, **_PARAMETERS
-    )
+    given = ", ".join(f"{name} {kind}" for name, kind in (_COLUMNS | _OTHERS).items())
+    return _WRITE.format(given=given, columns=", ".join(_COLUMNS), locking=locking)
 
 
 _WRITE_WITH_OTHERS = _write_statement(_WITHOUT_WAITING)
@@ -161,17 +181,38 @@ _WRITE_ALONE = _write_statement("FOR KEY SHARE")
 
 
 async def write_report(
-    db: Database, columns: dict[str, Any], personal: dict[str, Any], state: SeriesState, standing: Standing
-) -> bool:
-    """Store a report with its standing, audit entry, event and job. False if the series has moved since `state`."""
-    values = _in_column_order(columns | {name: to_json(columns[name]) for name in _JSON_COLUMNS})
-    summary = {"id": columns["id"], "agency": columns["agency_id"]} | {
-        name: columns[name] for name in ("number", "revision", "as_of", "stage")
+    db: Database, sender: Agency, columns: dict[str, Any], personal: Boxes, state: SeriesState, standing: Standing
+) -> Written | None:
+    """Store a report with its standing, audit entry, event and job. None if the database has moved since `state`."""
+    report_id, area = columns["id"], columns["area"]
+    summary = {
+        "id": report_id,
+        "agency": columns["agency_id"],
+        "number": columns["number"],
+        "revision": columns["revision"],
+        "as_of": columns["as_of"],
+        "stage": columns["stage"],
+        "municipality": area if area.isdecimal() else None,
     }
-    summary["municipality"] = columns["area"] if columns["area"].isdecimal() else None
-    others = (state.root.id, state.version, to_json(standing.to_json()), to_json(personal) if personal else None)
-    arguments = (*values, *others, to_json(summary))
-    if state.version and (await db.shared_row(_WRITE_WITH_OTHERS, *arguments, timeout=STATEMENT_TIMEOUT))[0]:
-        return True
-    async with db.waiting_connection() as connection:  # a new series, or one that an import or a join holds
-        return bool(await connection.fetchval(_WRITE_ALONE, *arguments))
+    given = json_bytes(
+        columns
+        | {
+            "root": state.root.id,
+            "version": state.version,
+            "standing": standing.to_json(),
+            "personal": personal or None,
+            "summary": summary,
+            "after_report": state.after_report,
+            "incident_version": state.incident.version,
+            "jurisdiction": sender.municipalities,
+        }
+    )
+    stored: list[str] = []
+    if state.version:
+        # With a remembered state it is the request's first statement, whose short time limit makes a 503 quick.
+        timeout = CONNECT_TIMEOUT if state.after_report else STATEMENT_TIMEOUT
+        stored = await db.shared_value(_WRITE_WITH_OTHERS, given, timeout=timeout)
+    if report_id not in stored and not state.after_report:  # a new series, or one that an import or a join holds
+        async with db.waiting_connection() as connection:
+            stored = await connection.fetchval(_WRITE_ALONE, b"[%b]" % given)
+    return Written(report_id, len(given)) if report_id in stored else None

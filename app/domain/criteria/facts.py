@@ -111,10 +111,10 @@ def _rescue_minutes(boxes: Boxes, figures: Figures, as_of: datetime | None) -> f
 
 
 def _calls_are_flooding(figures: Figures) -> bool:
-    if any(figures.marks.get(key) is Certainty.MANY for key in CALLS_119):
+    if Certainty.MANY in map(figures.marks.get, CALLS_119):
         return True
     whole = figures.values.get("calls_119") or 0
-    parts = sum(figures.values.get(key) or 0 for key in CALLS_119) - whole
+    parts = sum(filter(None, map(figures.values.get, CALLS_119))) - whole
     return max(whole, parts) > _CALLS_COUNTED_UP_TO
 
 

@@ -80,6 +80,9 @@ class EvacuationLevel(Choice):
     VOLUNTARY = "voluntary", "自主避難", "自主"
 
 
+_PRESENT_NAMES = frozenset(name for each in EvacuationLevel for name in (each.value, each.label))
+
+
 class EvacuationOrder(Record):
     identity = ("district", "level")
 
@@ -98,7 +101,7 @@ class EvacuationOrder(Record):
     @classmethod
     def _keep_older_name(cls, data: Any) -> Any:
         typed = data.get("level") if isinstance(data, dict) else None
-        if isinstance(typed, str) and not any(fold(typed) in (each.value, each.label) for each in EvacuationLevel):
+        if isinstance(typed, str) and fold(typed) not in _PRESENT_NAMES:
             return {"level_as_typed": typed} | data
         return data
 

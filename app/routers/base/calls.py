@@ -6,6 +6,7 @@ from typing import Annotated
 from starlette.requests import Request
 
 from app.domain.agencies import PREFECTURE_ROLES, Actor, Role
+from app.domain.problems import Unauthorized
 from app.routers.base.bodies import parse_json
 from app.services.hub import Hub
 
@@ -13,6 +14,13 @@ from app.services.hub import Hub
 class Call(Request):
     hub: Hub
     actor: Actor
+
+    @property
+    def secret(self) -> str:
+        scheme, _, secret = self.headers.get("authorization", "").partition(" ")
+        if scheme.lower() != "bearer" or not secret.strip():
+            raise Unauthorized("token_required", "Authorization: Bearer <トークン> を付けてください")
+        return secret.strip()
 
     def keep_body(self, body: bytes, *, as_json: bool) -> None:
         """Hand FastAPI a body that has been read within limits, and parsed."""

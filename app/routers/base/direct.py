@@ -1,0 +1,51 @@
+"""A short way in for a route with only a path and a JSON body, which makes its own Response, as intake does.
+
+FastAPI's general solver of parameters alone takes a tenth of the time of a whole report.
+"""
+
+from collections.abc import Callable, Coroutine
+from typing import Any, get_type_hints
+
+from fastapi.exceptions import RequestValidationError
+from fastapi.routing import APIRoute
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from app.services.stages import next_stage
+
+Handler = Callable[[Request], Coroutine[Any, Any, Response]]
+
+
+def is_direct(route: APIRoute) -> bool:
+    hints = get_type_hints(route.endpoint)
+    return hints.pop("return", None) is Response and hints.keys() == {"call", "body", *route.param_convertors}
+
+
+def direct_handler(route: APIRoute) -> Handler:
+    needs = route.dependant
+    fields = [(field, "path") for field in needs.path_params] + [(field, "body") for field in needs.body_params]
+
+    async def handle(call: Request) -> Response:
+        await next_stage()
+        values, errors = {}, []
+        for field, place in fields:
+            given, at = (await call.json(), ()) if place == "body" else (call.path_params[field.name], (field.name,))
+            values[field.name], faults = field.validate(given, loc=(place, *at))
+            errors += faults
+        if errors:
+            raise RequestValidationError(errors)
+        await next_stage()
+        response: Response = await route.endpoint(call, **values)
+        return response
+
+    return handle
+
+
+def direct_app(handler: Handler) -> ASGIApp:
+    async def app(scope: Scope, receive: Receive, send: Send) -> None:
+        response = await handler(Request(scope, receive))
+        await next_stage()
+        await response(scope, receive, send)
+
+    return app
