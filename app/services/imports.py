@@ -7,7 +7,7 @@ from contextlib import asynccontextmanager, contextmanager, suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from pydantic import TypeAdapter
@@ -55,6 +55,12 @@ _WARNINGS_AT_MOST = 500
 _REST_OF_THE_MINUTE = timedelta(minutes=1, microseconds=-1)
 Standings = Mapping[SeriesKey, tuple[int, Standing]]
 """Each with its version."""
+
+
+class _Row(NamedTuple):
+    entry: Entry[ReportIn]
+    report: ReportIn
+    series: SeriesKey
 
 
 class _OnlyTrying(Exception):
@@ -218,16 +224,33 @@ class _Import:
         by_municipality = self.author.kind is AgencyKind.PREFECTURE and report.municipality
         return report.model_copy(update={"agency": by_municipality or self.author.id})
 
-    async def _submit_reports(self) -> None:
-        refusals = Refusals()
+    def _rows(self) -> Iterator[_Row]:
         for entry in self.contents.reports:
             report = self._attributed(entry.value)
-            area = _named_area(report) or filing.default_area(self.author, self.incident)
-            standing = self._standing_before(SeriesKey(report.agency or "", area))
-            if not standing.origins and _says_nothing(report):
-                continue  # an empty row of a template must not end a municipality's silence
+            key = SeriesKey(report.agency or "", _named_area(report) or filing.default_area(self.author, self.incident))
+            # An empty row of a template must not end a municipality's silence.
+            if self._standing_before(key).origins or not _says_nothing(report):
+                yield _Row(entry, report, key)
+
+    async def _store_first_of_each_series(self, rows: Sequence[_Row]) -> dict[int, Receipt | None]:
+        """By position. They are all checked before any is written, so that their series are held only briefly."""
+        first: dict[SeriesKey, int] = {}
+        drafts, refusals = {}, Refusals()
+        for position, (entry, report, key) in enumerate(rows):
+            if first.setdefault(key, position) == position:
+                with refusals.of(entry):
+                    drafts[position] = await intake.prepare(self.hub, self.actor, self.incident.id, report)
+        if refusals.problems:
+            return {}  # they are met again, and told together with the other rows'
+        return dict(zip(drafts, await intake.store_all(self.hub, list(drafts.values())), strict=True))
+
+    async def _submit_reports(self) -> None:
+        rows, refusals = list(self._rows()), Refusals()
+        stored = await self._store_first_of_each_series(rows)
+        for position, (entry, report, key) in enumerate(rows):
+            standing = self._standing_before(key)
             with refusals.of(entry):
-                receipt = await intake.submit(self.hub, self.actor, self.incident.id, report)
+                receipt = stored.get(position) or await intake.submit(self.hub, self.actor, self.incident.id, report)
                 self.receipts.append((report, receipt))
                 self.warnings += _at_cells(entry, [each for each in receipt.warnings if self._is_news(each, entry)])
                 if receipt.repeated:

@@ -1,118 +1,41 @@
 """Taking a report in. When `submit` returns, the report is committed, or part of the caller's transaction."""
 
 import sys
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 from uuid import UUID, uuid4
 
-from sqlmodel import col, select
-
 from app.domain import filing
-from app.domain.agencies import Actor, Agency, AgencyKind
+from app.domain.agencies import Actor
 from app.domain.contacts import party_for
 from app.domain.models import Notice
-from app.domain.problems import Conflict, Invalid, Unavailable
+from app.domain.problems import Conflict, Unavailable
 from app.domain.receipts import Receipt
 from app.domain.report_notices import Numbered, notices_on
 from app.domain.reports import ReportIn
-from app.domain.sections.base import Boxes
 from app.domain.series import Series, Standing, Statement
 from app.domain.town_halls import office_check_notices
-from app.services import agencies, contacts, criteria, incidents, tokens
+from app.services import contacts, criteria, incidents, tokens
+from app.services.filing import Filing, place_report
 from app.services.hub import Hub
-from app.services.recent_series import RecentSeries, SeriesAt
+from app.services.recent_series import RecentSeries
 from app.services.stages import next_stage
 from app.store import series
-from app.store.reports import Revision, SeriesState, read_state, write_report
+from app.store.reports import Revision, SeriesState, Write, prepare_write, read_state, write_report, write_reports
 from app.store.tables.reports import PersonalBoxesRow, ReportRow, WithdrawalRow
 
 _ATTEMPTS = 200  # each lost attempt means that another report on the same series went through
 
 
-@dataclass(slots=True)
-class _Filing:
-    """A report, and the place where it belongs."""
+class Draft(NamedTuple):
+    """A report checked against one state of its series."""
 
-    report: ReportIn
-    incident_id: UUID
-    agency: Agency
-    area: str
-    lineage: str
-    revision: int
-    number: int | None
-    fingerprint: str
-    figures: dict[str, Any]
-    boxes: Boxes
-    personal: Boxes
-    is_routine: bool
-
-    @property
-    def series(self) -> SeriesAt:
-        return self.incident_id, self.agency.id, self.area
+    receipt: Receipt
+    write: Write | None
+    """None for a repeat."""
 
 
-async def _original(hub: Hub, report: ReportIn, actor: Actor, incident_id: UUID) -> ReportRow:
-    """The report that `corrects` names."""
-    async with hub.db.session() as session:
-        row = await session.get(ReportRow, report.corrects)
-        family = await incidents.family_ids(hub, incident_id)
-    if row is None or row.incident_id not in family or not actor.speaks_for(row.agency_id):
-        raise Invalid.field("unknown_report", "/corrects", "この事案に、その ID の自機関の報告はありません")
-    return row
-
-
-async def _by_number(hub: Hub, place: _Filing) -> ReportRow | None:
-    """The numbered report that a revision corrects: here or in a joined incident, the agency's own before a proxy's."""
-    lineages = [filing.lineage(place.number, "", proxy=proxy) for proxy in (False, True)]
-    query = select(ReportRow).where(
-        col(ReportRow.incident_id).in_(await incidents.family_ids(hub, place.incident_id)),
-        ReportRow.agency_id == place.agency.id,
-        ReportRow.area == place.area,
-        col(ReportRow.lineage).in_(lineages),
-    )
-    async with hub.db.session() as session:
-        best_first = query.order_by(col(ReportRow.incident_id) != place.incident_id, col(ReportRow.lineage))
-        return (await session.exec(best_first.limit(1))).first()
-
-
-async def _place(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn, *, is_routine: bool) -> _Filing:
-    filing.check_proxy(actor, report)
-    original = await _original(hub, report, actor, incident_id) if report.corrects else None
-    agency_id = report.agency or (original.agency_id if original else actor.agency.id)
-    agency = actor.agency if agency_id == actor.agency.id else await agencies.named_in(hub, "/agency", agency_id)
-    area = filing.named_area(report, agency, hub.prefecture) or (
-        original.area if original else filing.default_area(agency, await incidents.get(hub, incident_id))
-    )
-    figures, (boxes, personal) = report.figures.to_json(), report.boxes()
-    await next_stage()
-    fingerprint = filing.fingerprint(report, figures, boxes)
-    lineage = filing.lineage(report.number, fingerprint, proxy=agency.id != actor.agency.id)
-    place = _Filing(
-        report,
-        incident_id,
-        agency,
-        area,
-        lineage,
-        report.revision,
-        report.number,
-        fingerprint,
-        figures,
-        boxes,
-        personal,
-        is_routine,
-    )
-    if original is None and report.revision > 1:
-        original = await _by_number(hub, place)
-    if original:
-        if (original.agency_id, original.area) != (agency.id, area) or report.number not in (None, original.number):
-            detail = "訂正で機関・市町村・番号は変えられません。取り下げてから、新しい報告を送ってください"
-            raise Invalid.field("correction_moves_report", "/corrects", detail)
-        place.incident_id, place.lineage, place.number = original.incident_id, original.lineage, original.number
-        place.revision = report.revision if report.revision > 1 else original.revision + 1
-    return place
-
-
-async def _repeat(hub: Hub, place: _Filing, earlier: Revision) -> list[Notice]:
+async def _repeat(hub: Hub, place: Filing, earlier: Revision) -> list[Notice]:
     """The warnings for a report that is already here. One that only shares its number is refused."""
     async with hub.db.session() as session:
         stored = await session.get_one(ReportRow, UUID(earlier.id))
@@ -129,7 +52,7 @@ async def _repeat(hub: Hub, place: _Filing, earlier: Revision) -> list[Notice]:
     return warnings
 
 
-async def _standing_with(hub: Hub, place: _Filing, state: SeriesState, statement: Statement) -> Standing:
+async def _standing_with(hub: Hub, place: Filing, state: SeriesState, statement: Statement) -> Standing:
     if not state.revisions and state.standing.precedes(statement):
         return state.standing.followed_by(statement)
     if state.revisions and state.revisions[-1].revision > place.revision:
@@ -140,7 +63,7 @@ async def _standing_with(hub: Hub, place: _Filing, state: SeriesState, statement
     return Standing.of([*(each for each in stored if each.report_id not in replaced), statement])
 
 
-def _warnings(hub: Hub, place: _Filing, state: SeriesState, after: Series) -> list[Notice]:
+def _warnings(hub: Hub, place: Filing, state: SeriesState, after: Series) -> list[Notice]:
     is_own_number = place.lineage.isdecimal()
     warnings = notices_on(
         place.report, hub.prefecture, state.root, state.standing, after, state.neighbours if is_own_number else None
@@ -153,7 +76,7 @@ def _warnings(hub: Hub, place: _Filing, state: SeriesState, after: Series) -> li
     return warnings
 
 
-def _columns(hub: Hub, actor: Actor, place: _Filing, statement: Statement, warnings: list[Notice]) -> dict[str, Any]:
+def _columns(hub: Hub, place: Filing, statement: Statement, warnings: list[Notice]) -> dict[str, Any]:
     report, now = place.report, hub.now()
     return {
         "as_of": report.as_of,
@@ -176,8 +99,8 @@ def _columns(hub: Hub, actor: Actor, place: _Filing, statement: Statement, warni
         "number": place.number,
         "reported_at": report.reported_at or now,
         "received_at": now,
-        "entered_by": actor.agency.id,
-        "token_id": actor.token_id,
+        "entered_by": place.actor.agency.id,
+        "token_id": place.actor.token_id,
         "fingerprint": place.fingerprint,
         "shape": statement.shape,
         "levels": statement.levels,
@@ -205,8 +128,16 @@ async def _receipt(
     )
 
 
-async def _attempt(hub: Hub, actor: Actor, place: _Filing, statement: Statement, state: SeriesState) -> Receipt | None:
-    """None if the database has moved on since `state`."""
+def _statement(place: Filing) -> Statement:
+    report = place.report
+    content = report.stage, report.figures, place.boxes, report.relay_requested
+    return Statement(str(uuid4()), report.as_of, place.number, sys.maxsize, *content)
+
+
+async def _draft(hub: Hub, place: Filing, statement: Statement, state: SeriesState) -> Draft:
+    if state.revisions and (earlier := next((e for e in state.revisions if e.revision == place.revision), None)):
+        unchanged, warnings = Series(place.agency, place.area, state.standing), await _repeat(hub, place, earlier)
+        return Draft(await _receipt(hub, earlier.id, state, unchanged, warnings, repeated=True), None)
     after = Series(place.agency, place.area, await _standing_with(hub, place, state, statement))
     await next_stage()
     warnings = _warnings(hub, place, state, after)
@@ -214,29 +145,19 @@ async def _attempt(hub: Hub, actor: Actor, place: _Filing, statement: Statement,
     # Made first, so that nothing can fail between the commit and the answer.
     receipt = await _receipt(hub, statement.report_id, state, after, warnings, repeated=False)
     await next_stage()
-    columns = _columns(hub, actor, place, statement, warnings)
-    written = await write_report(hub.db, actor.agency, columns, place.personal, state, after.standing)
-    if written is None:
-        return None
-    if place.is_routine and state.neighbours[1] is None and not state.revisions:
-        highest = Numbered(place.number or 0, statement.as_of)
-        hub.resource(RecentSeries).keep(place.series, state, after.standing, highest, written)
-    return receipt
+    columns = _columns(hub, place, statement, warnings)
+    return Draft(receipt, prepare_write(place.actor.agency, columns, place.personal, state, after.standing))
 
 
-def _is_routine(hub: Hub, actor: Actor, report: ReportIn) -> bool:
-    """An agency's own numbered report, which can be placed with no look-up and commits by itself."""
-    return (
-        report.number is not None
-        and not report.is_correction
-        and report.agency in (None, actor.agency.id)
-        and (report.municipality is not None or actor.agency.kind is AgencyKind.MUNICIPALITY)
-        and actor.token_id is not None
-        and not hub.db.in_transaction
-    )
+async def _read(hub: Hub, place: Filing) -> SeriesState:
+    state = await read_state(hub.db, *place.series, place.lineage)
+    if state is None:
+        raise incidents.not_found()
+    filing.check_jurisdiction(place.agency, place.area, state.incident)
+    return state
 
 
-def _remembered(hub: Hub, place: _Filing, statement: Statement) -> SeriesState | None:
+def _remembered(hub: Hub, place: Filing, statement: Statement) -> SeriesState | None:
     """The series' state, if it is at hand and the report simply follows it."""
     state = hub.resource(RecentSeries).take(place.series, place.number or 0) if place.is_routine else None
     follows = state and state.standing.precedes(statement)
@@ -245,25 +166,32 @@ def _remembered(hub: Hub, place: _Filing, statement: Statement) -> SeriesState |
 
 async def submit(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) -> Receipt:
     """Nothing is stored or read for a presumed actor before the database has confirmed its token."""
-    is_routine = _is_routine(hub, actor, report)
-    if not is_routine:
-        actor = await tokens.confirm(hub, actor)
-    place = await _place(hub, actor, incident_id, report, is_routine=is_routine)
-    content = report.stage, report.figures, place.boxes, report.relay_requested
-    statement = Statement(str(uuid4()), report.as_of, place.number, sys.maxsize, *content)
+    place = await place_report(hub, actor, incident_id, report)
+    statement = _statement(place)
     await next_stage()
     state = _remembered(hub, place, statement)
-    if state and (receipt := await _attempt(hub, actor, place, statement, state)):
-        return receipt
-    await tokens.confirm(hub, actor)
     for _ in range(_ATTEMPTS):
-        state = await read_state(hub.db, *place.series, place.lineage)
         if state is None:
-            raise incidents.not_found()
-        filing.check_jurisdiction(place.agency, place.area, state.incident)
-        if earlier := next((each for each in state.revisions if each.revision == place.revision), None):
-            unchanged = Series(place.agency, place.area, state.standing)
-            return await _receipt(hub, earlier.id, state, unchanged, await _repeat(hub, place, earlier), repeated=True)
-        if receipt := await _attempt(hub, actor, place, statement, state):
+            place.actor = await tokens.confirm(hub, place.actor)
+            state = await _read(hub, place)
+        receipt, write = await _draft(hub, place, statement, state)
+        if write is None:
             return receipt
+        if await write_report(hub.db, write):
+            if place.is_routine and state.neighbours[1] is None and not state.revisions:
+                hub.resource(RecentSeries).keep(place.series, Numbered(place.number or 0, report.as_of), write)
+            return receipt
+        state = None
     raise Unavailable("series_busy", "同じ機関・市町村の報告が集中しています。もう一度送ってください")
+
+
+async def prepare(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) -> Draft:
+    """All that `submit` does but the write, which is what makes others on the series wait for a transaction."""
+    place = await place_report(hub, actor, incident_id, report)
+    return await _draft(hub, place, _statement(place), await _read(hub, place))
+
+
+async def store_all(hub: Hub, drafts: Sequence[Draft]) -> list[Receipt | None]:
+    """Drafts on different series, in one statement. None for one whose series has moved: `submit` it instead."""
+    stored = await write_reports(hub.db, [write for _, write in drafts if write])
+    return [receipt if write is None or write.report_id in stored else None for receipt, write in drafts]

@@ -9,7 +9,7 @@ from app.domain.incidents import Incident
 from app.domain.report_notices import Numbered
 from app.domain.series import Standing
 from app.services.hub import Hub
-from app.store.reports import SeriesState, Written
+from app.store.reports import SeriesState, Write
 
 SeriesAt = tuple[UUID, str, str]
 """Incident, agency and area."""
@@ -35,15 +35,16 @@ class RecentSeries:
             return None
         return SeriesState(incident, incident, version, standing, [], (highest, None), report_id)
 
-    def keep(self, at: SeriesAt, before: SeriesState, standing: Standing, highest: Numbered, written: Written) -> None:
+    def keep(self, at: SeriesAt, highest: Numbered, write: Write) -> None:
         """Call it once the series' highest-numbered report so far has been committed."""
+        before = write.before
         known = self._incidents.pop(at[0], before.incident)
         if before.incident.joined_into:
             return
         # Kept apart from the series, so that one failed write after a bulletin brings all of them up to date.
         self._incidents[at[0]] = known if before.after_report else before.incident
-        if written.size <= _BYTES_AT_MOST:
-            self._series[at] = before.version + 1, standing, highest, written.report_id
+        if len(write.encoded) <= _BYTES_AT_MOST:
+            self._series[at] = before.version + 1, write.after, highest, write.report_id
         if len(self._series) > _SERIES_AT_MOST:
             del self._series[next(iter(self._series))]
         if len(self._incidents) > _INCIDENTS_AT_MOST:

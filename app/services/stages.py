@@ -7,7 +7,24 @@ import types
 from collections.abc import Generator
 
 
+class _Crowd:
+    """The requests that are under way in this process."""
+
+    size = 0
+
+    def __enter__(self) -> None:
+        self.size += 1
+
+    def __exit__(self, *_: object) -> None:
+        self.size -= 1
+
+
+CROWD = _Crowd()
+_WORTH_WAITING_FOR = 4
+
+
 @types.coroutine
 def next_stage() -> Generator[None, None, None]:
-    """`asyncio.sleep(0)`, without its two frames."""
-    yield
+    """`asyncio.sleep(0)` in a crowd. A lone request would only wait for whatever else the process is doing."""
+    if CROWD.size >= _WORTH_WAITING_FOR:
+        yield

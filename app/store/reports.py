@@ -4,6 +4,7 @@ No lock is held between them. The write goes through only if the series is still
 Where the state was remembered instead of read, the write checks the incident and the sender's token too.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -26,11 +27,6 @@ class Revision(NamedTuple):
     fingerprint: str
 
 
-class Written(NamedTuple):
-    report_id: str
-    size: int
-
-
 @dataclass(slots=True)
 class SeriesState:
     incident: Incident
@@ -44,6 +40,15 @@ class SeriesState:
     neighbours: tuple[Numbered | None, Numbered | None]
     after_report: str | None = None
     """Set if this state was not read, but remembered from the write of that report."""
+
+
+class Write(NamedTuple):
+    """A report with its standing, audit entry, event and job, to be stored if the database is still as `before`."""
+
+    report_id: str
+    before: SeriesState
+    after: Standing
+    encoded: bytes
 
 
 _SAME_SERIES = "r.incident_id = $1 AND r.agency_id = $2 AND r.area = $3"
@@ -177,13 +182,12 @@ def _write_statement(locking: str) -> str:
 
 
 _WRITE_WITH_OTHERS = _write_statement(_WITHOUT_WAITING)
-_WRITE_ALONE = _write_statement("FOR KEY SHARE")
+_WRITE_WAITING = _write_statement("FOR KEY SHARE")
 
 
-async def write_report(
-    db: Database, sender: Agency, columns: dict[str, Any], personal: Boxes, state: SeriesState, standing: Standing
-) -> Written | None:
-    """Store a report with its standing, audit entry, event and job. None if the database has moved since `state`."""
+def prepare_write(
+    sender: Agency, columns: dict[str, Any], personal: Boxes, state: SeriesState, standing: Standing
+) -> Write:
     report_id, area = columns["id"], columns["area"]
     summary = {
         "id": report_id,
@@ -207,12 +211,18 @@ async def write_report(
             "jurisdiction": sender.municipalities,
         }
     )
-    stored: list[str] = []
-    if state.version:
-        # With a remembered state it is the request's first statement, whose short time limit makes a 503 quick.
-        timeout = CONNECT_TIMEOUT if state.after_report else STATEMENT_TIMEOUT
-        stored = await db.shared_value(_WRITE_WITH_OTHERS, given, timeout=timeout)
-    if report_id not in stored and not state.after_report:  # a new series, or one that an import or a join holds
-        async with db.waiting_connection() as connection:
-            stored = await connection.fetchval(_WRITE_ALONE, b"[%b]" % given)
-    return Written(report_id, len(given)) if report_id in stored else None
+    return Write(report_id, state, standing, given)
+
+
+async def write_reports(db: Database, writes: Sequence[Write]) -> set[str]:
+    """The ids of those that were stored. It waits for any series that an import or a join holds."""
+    async with db.waiting_connection() as connection:
+        return set(await connection.fetchval(_WRITE_WAITING, b"[%b]" % b",".join(each.encoded for each in writes)))
+
+
+async def write_report(db: Database, write: Write) -> bool:
+    if write.before.after_report:  # the request's first statement, whose short time limit makes a 503 quick
+        return write.report_id in await db.shared_value(_WRITE_WITH_OTHERS, write.encoded, timeout=CONNECT_TIMEOUT)
+    is_new = not write.before.version
+    stored = () if is_new else await db.shared_value(_WRITE_WITH_OTHERS, write.encoded, timeout=STATEMENT_TIMEOUT)
+    return write.report_id in stored or write.report_id in await write_reports(db, [write])

@@ -12,7 +12,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from app.services.stages import next_stage
+from app.services.stages import CROWD, next_stage
 
 Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 
@@ -44,8 +44,9 @@ def direct_handler(route: APIRoute) -> Handler:
 
 def direct_app(handler: Handler) -> ASGIApp:
     async def app(scope: Scope, receive: Receive, send: Send) -> None:
-        response = await handler(Request(scope, receive))
-        await next_stage()
+        with CROWD:
+            response = await handler(Request(scope, receive))
+            await next_stage()
         await response(scope, receive, send)
 
     return app

@@ -1,0 +1,118 @@
+"""Finding the series and the lineage that a report belongs to."""
+
+from dataclasses import dataclass
+from typing import Any
+from uuid import UUID
+
+from sqlmodel import col, select
+
+from app.domain import filing
+from app.domain.agencies import Actor, Agency, AgencyKind
+from app.domain.problems import Invalid
+from app.domain.reports import ReportIn
+from app.domain.sections.base import Boxes
+from app.services import agencies, incidents, tokens
+from app.services.hub import Hub
+from app.services.recent_series import SeriesAt
+from app.services.stages import next_stage
+from app.store.tables.reports import ReportRow
+
+
+@dataclass(slots=True)
+class Filing:
+    """A report, and the place where it belongs."""
+
+    report: ReportIn
+    actor: Actor
+    incident_id: UUID
+    agency: Agency
+    area: str
+    lineage: str
+    revision: int
+    number: int | None
+    fingerprint: str
+    figures: dict[str, Any]
+    boxes: Boxes
+    personal: Boxes
+    is_routine: bool
+
+    @property
+    def series(self) -> SeriesAt:
+        return self.incident_id, self.agency.id, self.area
+
+
+async def _original(hub: Hub, report: ReportIn, actor: Actor, incident_id: UUID) -> ReportRow:
+    """The report that `corrects` names."""
+    async with hub.db.session() as session:
+        row = await session.get(ReportRow, report.corrects)
+        family = await incidents.family_ids(hub, incident_id)
+    if row is None or row.incident_id not in family or not actor.speaks_for(row.agency_id):
+        raise Invalid.field("unknown_report", "/corrects", "この事案に、その ID の自機関の報告はありません")
+    return row
+
+
+async def _by_number(hub: Hub, place: Filing) -> ReportRow | None:
+    """The numbered report that a revision corrects: here or in a joined incident, the agency's own before a proxy's."""
+    lineages = [filing.lineage(place.number, "", proxy=proxy) for proxy in (False, True)]
+    query = select(ReportRow).where(
+        col(ReportRow.incident_id).in_(await incidents.family_ids(hub, place.incident_id)),
+        ReportRow.agency_id == place.agency.id,
+        ReportRow.area == place.area,
+        col(ReportRow.lineage).in_(lineages),
+    )
+    async with hub.db.session() as session:
+        best_first = query.order_by(col(ReportRow.incident_id) != place.incident_id, col(ReportRow.lineage))
+        return (await session.exec(best_first.limit(1))).first()
+
+
+def _is_routine(hub: Hub, actor: Actor, report: ReportIn) -> bool:
+    """An agency's own numbered report, which can be placed with no look-up and commits by itself."""
+    return (
+        report.number is not None
+        and not report.is_correction
+        and report.agency in (None, actor.agency.id)
+        and (report.municipality is not None or actor.agency.kind is AgencyKind.MUNICIPALITY)
+        and actor.token_id is not None
+        and not hub.db.in_transaction
+    )
+
+
+async def place_report(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) -> Filing:
+    is_routine = _is_routine(hub, actor, report)
+    if not is_routine:
+        actor = await tokens.confirm(hub, actor)
+    filing.check_proxy(actor, report)
+    original = await _original(hub, report, actor, incident_id) if report.corrects else None
+    agency_id = report.agency or (original.agency_id if original else actor.agency.id)
+    agency = actor.agency if agency_id == actor.agency.id else await agencies.named_in(hub, "/agency", agency_id)
+    area = filing.named_area(report, agency, hub.prefecture) or (
+        original.area if original else filing.default_area(agency, await incidents.get(hub, incident_id))
+    )
+    figures, (boxes, personal) = report.figures.to_json(), report.boxes()
+    await next_stage()
+    fingerprint = filing.fingerprint(report, figures, boxes)
+    lineage = filing.lineage(report.number, fingerprint, proxy=agency.id != actor.agency.id)
+    place = Filing(
+        report,
+        actor,
+        incident_id,
+        agency,
+        area,
+        lineage,
+        report.revision,
+        report.number,
+        fingerprint,
+        figures,
+        boxes,
+        personal,
+        is_routine,
+    )
+    if original is None and report.revision > 1:
+        original = await _by_number(hub, place)
+    if original:
+        if (original.agency_id, original.area) != (agency.id, area) or report.number not in (None, original.number):
+            detail = "訂正で機関・市町村・番号は変えられません。取り下げてから、新しい報告を送ってください"
+            raise Invalid.field("correction_moves_report", "/corrects", detail)
+        place.incident_id, place.lineage, place.number = original.incident_id, original.lineage, original.number
+        place.revision = report.revision if report.revision > 1 else original.revision + 1
+    return place
