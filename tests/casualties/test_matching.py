@@ -162,7 +162,7 @@ def test_on_held_out_synthetic_people_recall_is_98_and_precision_95_percent():
 def test_comparisons_grow_linearly_even_when_every_record_is_alike():
     alike = {"agency": "a", "category": "dead"} | ICHIRO
     pairs = [
-        len(candidate_pairs([read_traits(alike | {"id": str(n)}, DAY, ()) for n in range(size)]))
+        len(list(candidate_pairs([read_traits(alike | {"id": str(n)}, DAY, ()) for n in range(size)])))
         for size in (200, 2_000)
     ]
     assert pairs[1] < 11 * pairs[0]

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from itertools import combinations
+from itertools import chain, combinations
 from typing import Any
 
 from app.domain.casualties.traits import Traits
@@ -25,9 +25,15 @@ _ORDERS: tuple[Callable[[Traits], Any], ...] = (
 )
 
 
-def candidate_pairs(records: Sequence[Traits]) -> set[tuple[int, int]]:
-    """Positions in `records`, the lower first."""
-    return {(min(pair), max(pair)) for find in (_by_identity, _by_description) for pair in find(records)}
+def candidate_pairs(records: Sequence[Traits]) -> Iterator[tuple[int, int]]:
+    """Positions in `records`, the lower first, in order. Kept by record: one set of all pairs is slow to fill and sort."""
+    partners: list[list[int]] = [[] for _ in records]
+    for one, other in chain(_by_identity(records), _by_description(records)):
+        if one < other:
+            partners[one].append(other)
+        else:
+            partners[other].append(one)
+    return ((lower, higher) for lower, found in enumerate(partners) for higher in sorted(set(found)))
 
 
 def _index(records: Sequence[Traits], keys: Callable[[Traits], Iterator[Hashable]]) -> dict[Hashable, list[int]]:

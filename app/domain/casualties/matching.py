@@ -40,7 +40,7 @@ class Matcher:
 
     def suggestions(self) -> list[Match]:
         """The pairs worth an operator's look, best first."""
-        pairs = ((self._records[one], self._records[other]) for one, other in sorted(candidate_pairs(self._records)))
+        pairs = ((self._records[one], self._records[other]) for one, other in candidate_pairs(self._records))
         return _ranked(
             _match(first, second, score, evidence)
             for first, second, score, evidence in self._scored(pairs)
@@ -56,14 +56,12 @@ class Matcher:
     def _scored(self, pairs: Iterable[tuple[Traits, Traits]]) -> Iterator[tuple[Traits, Traits, float, Evidence]]:
         """A named pair is scored on its own evidence; an unnamed one, by how far it stands out from its rivals."""
         unnamed = []
-        odds_in_list: defaultdict[tuple[Traits, tuple[str, bool]], float] = defaultdict(float)
-        compared: Counter[tuple[Traits, tuple[str, bool]]] = Counter()
+        rivals: defaultdict[tuple[Traits, tuple[str, bool]], list[float]] = defaultdict(list)
         for first, second in pairs:
             evidence = self._weigh(first, second)
             odds = 2 ** (evidence.weight + (_NAME_BITS if evidence.rests_on_name else 0))
-            for side in ((first, second.source_list), (second, first.source_list)):
-                odds_in_list[side] += odds
-                compared[side] += 1
+            rivals[first, second.source_list].append(odds)
+            rivals[second, first.source_list].append(odds)
             if evidence.weight < _HOPELESS:
                 continue
             if evidence.rests_on_name:
@@ -72,9 +70,9 @@ class Matcher:
                 unnamed.append((first, second, evidence))
 
         def all_odds(record: Traits, other: Traits) -> float:
-            side = record, other.source_list
-            unseen = self._list_sizes[other.source_list, record.municipality or "anywhere"] - compared[side]
-            return odds_in_list[side] + max(0, unseen) * 2**SAME_MUNICIPALITY.weight + _NOT_LISTED_ODDS
+            compared = rivals[record, other.source_list]
+            unseen = self._list_sizes[other.source_list, record.municipality or "anywhere"] - len(compared)
+            return sum(compared) + max(0, unseen) * 2**SAME_MUNICIPALITY.weight + _NOT_LISTED_ODDS
 
         for first, second, evidence in unnamed:
             yield first, second, 2**evidence.weight / max(all_odds(first, second), all_odds(second, first)), evidence
