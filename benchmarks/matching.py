@@ -31,18 +31,21 @@ BULK = 2_000
 
 
 def measure_matcher(split: Split, sizes: list[int]) -> None:
-    print("records  CPU s  wall s  vs previous  suggested  precision  recall (sharing a name)  recall (others)")
+    """Smaller sizes run five times on each side of the largest, because a shared machine's speed drifts."""
+    sightings = {size: Generator(split).sightings(size) for size in sizes}
+    seconds, matches = {size: [] for size in sizes}, {}
+    for size in (*sizes[:-1] * 5, sizes[-1], *sizes[:-1] * 5):
+        records = orjson.dumps([each.record for each in sightings[size]]).decode()
+        started = time.process_time()
+        matches[size] = find_matches(records, DAY, [name for _, name, _ in MUNICIPALITIES])
+        seconds[size].append(time.process_time() - started)
+    print("records  mean CPU s  vs previous  suggested  precision  recall (sharing a name)  recall (others)")
     previous = None
     for size in sizes:
-        sightings = Generator(split).sightings(size)
-        records = orjson.dumps([each.record for each in sightings]).decode()
-        cpu, wall = time.process_time(), time.perf_counter()
-        matches = find_matches(records, DAY, [name for _, name, _ in MUNICIPALITIES])
-        cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
-        found = accuracy(sightings, orjson.loads(matches))
+        cpu, found = statistics.mean(seconds[size]), accuracy(sightings[size], orjson.loads(matches[size]))
         ratio = f"{cpu / previous:.1f}x" if previous else ""
         print(
-            f"{size:7,} {cpu:6.2f} {wall:7.2f} {ratio:>12} {found.suggested:10,} {found.precision:10.2%} "
+            f"{size:7,} {cpu:11.2f} {ratio:>12} {found.suggested:10,} {found.precision:10.2%} "
             f"{found.recall:12.2%} of {found.pairs_sharing_a_name:<8,} {found.other_recall:7.1%} of {found.other_pairs:,}"
         )
         previous = cpu

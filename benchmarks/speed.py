@@ -75,7 +75,7 @@ class Bench:
             floors.append((await load.run(self.floor_port, floor_request, seconds=self.seconds)).only(status).rate)
             ours.append((await load.run(self.port, hub_request, seconds=self.seconds)).only(status).rate)
         ratio = statistics.median(own / floor for own, floor in zip(ours, floors, strict=True))
-        return ratio, f"{ratio:.2f} ({statistics.median(ours):,.0f}/s against {statistics.median(floors):,.0f}/s)"
+        return ratio, f"{ratio:.3f} ({statistics.median(ours):,.0f}/s against {statistics.median(floors):,.0f}/s)"
 
     async def throughput(self):
         at = f"from {self.stored:,} reports"
