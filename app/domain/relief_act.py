@@ -38,24 +38,16 @@ def prefectural_threshold(population: int) -> int:
     return _PREFECTURAL[bisect_right(_PREFECTURAL_BANDS, population)]
 
 
-def _lost_sixths(figures: Figures) -> list[int]:
+def lost_households(figures: Figures) -> Fraction | None:
+    """滅失世帯数, exactly. None without any figure in households: buildings are never a stand-in."""
     households = {grade: figures.values.get(f"{grade}_households") for grade in _SIXTHS}
     both_halves = figures.values.get("homes_half_total_households")
     if both_halves is not None:  # 第4号様式 has one box for the two
         households["homes_half"] = max(
             both_halves - (households["homes_major_half"] or 0), households["homes_half"] or 0
         )
-    return [int(count) * _SIXTHS[grade] for grade, count in households.items() if count is not None]
-
-
-def lost_households(figures: Figures) -> Fraction | None:
-    """滅失世帯数, exactly. None without any figure in households: buildings are never a stand-in."""
-    sixths = _lost_sixths(figures)
+    sixths = [int(count) * _SIXTHS[grade] for grade, count in households.items() if count is not None]
     return Fraction(sum(sixths), 6) if sixths else None
-
-
-def reaches_threshold(figures: Figures, population: int) -> bool:
-    return sum(_lost_sixths(figures)) >= 6 * threshold(population)
 
 
 def has_uncounted_households(figures: Figures) -> bool:

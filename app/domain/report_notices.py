@@ -1,11 +1,8 @@
 """Warnings on a report. Speed comes first (第1報 within 30 minutes), so a doubtful report is stored and flagged."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from datetime import datetime
-from itertools import compress, repeat
-from operator import lt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from app.domain.agencies import AgencyKind
 from app.domain.areas import JURISDICTION
@@ -32,13 +29,7 @@ def _on_figure(code: str, key: str, detail: str) -> Notice:
 
 
 def _falls(given: Figures, before: Figures) -> Iterator[Notice]:
-    stated: dict[str, Any] = given.values
-    known: dict[str, Any] = before.values
-    suspects = list(stated)
-    with suppress(TypeError):  # a figure taken back cannot be compared, and then each is looked at
-        suspects = list(compress(stated, map(lt, stated.values(), map(known.get, stated, repeat(0)))))
-    for key in suspects:
-        value, earlier = stated[key], known.get(key)
+    for (key, value), earlier in zip(given.values.items(), map(before.values.get, given.values), strict=True):
         if earlier and value is not None and value < earlier and key not in CURRENT:
             change = f"{CATALOGUE[key].label}が {earlier} から {value} に減りました"
             yield _on_figure("figure_decreased", key, f"{change}。被害の数は累計で報告します")
@@ -73,9 +64,8 @@ def _implausible(given: Figures, series: Series, incident: Incident, prefecture:
     municipality = prefecture.municipalities.get(series.area)
     if municipality is None:
         return
-    most = max(municipality.population, 100)
     for key in RULABLE:
-        if (given.values.get(key) or 0) > most:
+        if (given.values.get(key) or 0) > max(municipality.population, 100):
             yield _on_figure(
                 "exceeds_population", key, f"{CATALOGUE[key].label}が{municipality.name}の人口を上回っています"
             )

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 from app.domain.agencies import Agency
@@ -13,12 +13,6 @@ from app.domain.readings import Certainty, Figures, Reading
 from app.domain.reports import Sections, Stage
 from app.domain.sections.base import Boxes
 from app.domain.sections.counts import number_in
-
-
-@lru_cache(maxsize=256)
-def _digest_of_figures(values: tuple[str, ...], marks: tuple[str, ...]) -> hashlib.blake2b:
-    """A reporter's tool sends the same keys time after time."""
-    return hashlib.blake2b(" ".join((*sorted(values), "?", *sorted(marks), "?")).encode(), digest_size=8)
 
 
 @dataclass
@@ -54,9 +48,9 @@ class Statement:
     @property
     def shape(self) -> int:
         """Equal for reports that touch the same things, of which only the latest can still stand."""
-        digest = _digest_of_figures(tuple(self.figures.values), tuple(self.figures.marks)).copy()
-        digest.update(" ".join(("", *sorted(self.boxes))).encode() + bytes([self.relay_requested]))
-        return int.from_bytes(digest.digest(), signed=True)
+        touched = (*sorted(self.figures.values), "?", *sorted(self.figures.marks), "?", *sorted(self.boxes))
+        digest = hashlib.blake2b(" ".join(touched).encode() + bytes([self.relay_requested]), digest_size=8).digest()
+        return int.from_bytes(digest, signed=True)
 
 
 class Origin(NamedTuple):

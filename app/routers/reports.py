@@ -14,7 +14,7 @@ from app.services import intake, reports
 
 router = new_router("報告")
 
-_OWN = {"id", "incident_id", "repeated", "warnings"}
+_SHARED = {"criteria", "continued_direct_report", "fdma_contacts"}
 _ENDINGS_AT_MOST = 256
 _endings: dict[tuple[int, ...], tuple[Receipt, bytes]] = {}
 """By the identity of what they were made from, which the receipt beside them keeps alive."""
@@ -26,9 +26,9 @@ def _encoded(receipt: Receipt) -> bytes:
     if key not in _endings:
         if len(_endings) >= _ENDINGS_AT_MOST:
             _endings.clear()
-        _endings[key] = receipt, b"," + to_json(receipt, exclude=_OWN)[1:]
-    own = {"id": receipt.id, "incident_id": receipt.incident_id, "repeated": receipt.repeated}
-    return orjson.dumps(own | {"warnings": receipt.warnings}, default=dict)[:-1] + _endings[key][1]
+        _endings[key] = receipt, b"," + to_json(receipt, include=_SHARED)[1:]
+    own = {name: value for name, value in vars(receipt).items() if name not in _SHARED}
+    return orjson.dumps(own, default=dict)[:-1] + _endings[key][1]
 
 
 @router.post("/incidents/{incident_id}/reports", status_code=201, response_model=Receipt, summary="報告を送る")

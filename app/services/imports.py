@@ -240,8 +240,8 @@ class _Import:
             if first.setdefault(key, position) == position:
                 with refusals.of(entry):
                     drafts[position] = await intake.prepare(self.hub, self.actor, self.incident.id, report)
-        if refusals.problems:
-            return {}  # they are met again, and told together with the other rows'
+                if refusals.problems:
+                    return {}  # it is met again, and told together with the other rows'
         return dict(zip(drafts, await intake.store_all(self.hub, list(drafts.values())), strict=True))
 
     async def _submit_reports(self) -> None:

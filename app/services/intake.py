@@ -135,7 +135,7 @@ def _statement(place: Filing) -> Statement:
 
 
 async def _draft(hub: Hub, place: Filing, statement: Statement, state: SeriesState) -> Draft:
-    if state.revisions and (earlier := next((e for e in state.revisions if e.revision == place.revision), None)):
+    if earlier := next((each for each in state.revisions if each.revision == place.revision), None):
         unchanged, warnings = Series(place.agency, place.area, state.standing), await _repeat(hub, place, earlier)
         return Draft(await _receipt(hub, earlier.id, state, unchanged, warnings, repeated=True), None)
     after = Series(place.agency, place.area, await _standing_with(hub, place, state, statement))
@@ -165,7 +165,7 @@ def _remembered(hub: Hub, place: Filing, statement: Statement) -> SeriesState | 
 
 
 async def submit(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) -> Receipt:
-    """Nothing is stored or read for a presumed actor before the database has confirmed its token."""
+    """Nothing is stored for a presumed actor, or told to it, before the database has confirmed its token."""
     place = await place_report(hub, actor, incident_id, report)
     statement = _statement(place)
     await next_stage()

@@ -5,7 +5,7 @@ where the ORM would cost more than the work. Inside a transaction, both use the 
 """
 
 import asyncio
-from collections.abc import AsyncIterator, Iterator, Sequence
+from collections.abc import AsyncIterator, Iterable, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager, nullcontext
 from contextvars import ContextVar
 from decimal import Decimal
@@ -72,6 +72,10 @@ json_bytes = partial(orjson.dumps, default=_json_default)
 
 def to_json(value: Any) -> str:
     return json_bytes(value).decode()
+
+
+def json_array(items: Iterable[bytes]) -> bytes:
+    return b"[%b]" % b",".join(items)
 
 
 async def connect(url: str, *, command_timeout: float | None = STATEMENT_TIMEOUT) -> asyncpg.Connection:
@@ -185,7 +189,7 @@ class Database:
         async with nullcontext() if self.in_transaction else self._lock_waiters, self.connection() as connection:
             yield connection
 
-    async def shared_row(self, query: str, *arguments: Any, timeout: float = CONNECT_TIMEOUT) -> Any:
+    async def shared_row(self, query: str, *arguments: Any) -> Any:
         """For the busiest statements: it must give exactly one row, and must never wait for a lock.
 
         Calls with the same arguments may be answered by one run.
@@ -194,26 +198,26 @@ class Database:
             async with self.connection() as connection:
                 return await connection.fetchrow(query, *arguments)
         if query not in self._batchers:
-            self._batchers[query] = Batcher(partial(self._fetch_each, query, timeout), is_outage)
+            self._batchers[query] = Batcher(partial(self._fetch_each, query), is_outage)
         return await self._batchers[query].add(arguments)
 
-    async def _fetch_each(self, query: str, timeout: float, arguments: list[Sequence[Any]]) -> Any:
-        async with self.connection(wait=timeout) as connection:
+    async def _fetch_each(self, query: str, arguments: list[Sequence[Any]]) -> Any:
+        async with self.connection(wait=CONNECT_TIMEOUT) as connection:
             if arguments.count(arguments[0]) == len(arguments):  # such as every dashboard asking after one incident
-                return [await connection.fetchrow(query, *arguments[0], timeout=timeout)] * len(arguments)
-            return await connection.fetchmany(query, arguments, timeout=timeout)  # in one transaction
+                return [await connection.fetchrow(query, *arguments[0], timeout=CONNECT_TIMEOUT)] * len(arguments)
+            return await connection.fetchmany(query, arguments, timeout=CONNECT_TIMEOUT)  # in one transaction
 
     async def shared_value(self, query: str, item: bytes, *, timeout: float) -> Any:
         """Like `shared_row`, for a statement that takes a JSON array: one run takes the items of concurrent calls."""
         if self.in_transaction:
-            return (await self._fetch_for_all(query, STATEMENT_TIMEOUT, [item]))[0]
+            return (await self._fetch_for_all(query, timeout, [item]))[0]
         if (query, timeout) not in self._batchers:
             self._batchers[query, timeout] = Batcher(partial(self._fetch_for_all, query, timeout), is_outage)
         return await self._batchers[query, timeout].add(item)
 
     async def _fetch_for_all(self, query: str, timeout: float, items: list[bytes]) -> list[Any]:
         async with self.connection(wait=timeout) as connection:
-            return [await connection.fetchval(query, b"[%b]" % b",".join(items), timeout=timeout)] * len(items)
+            return [await connection.fetchval(query, json_array(items), timeout=timeout)] * len(items)
 
     @contextmanager
     def outside_transaction(self) -> Iterator[None]:

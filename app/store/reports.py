@@ -17,7 +17,7 @@ from app.domain.incidents import Incident
 from app.domain.report_notices import Numbered
 from app.domain.sections.base import Boxes
 from app.domain.series import Standing
-from app.store.database import CONNECT_TIMEOUT, STATEMENT_TIMEOUT, Database, json_bytes
+from app.store.database import CONNECT_TIMEOUT, STATEMENT_TIMEOUT, Database, json_array, json_bytes
 from app.store.incidents import incident_from_json
 
 
@@ -217,7 +217,7 @@ def prepare_write(
 async def write_reports(db: Database, writes: Sequence[Write]) -> set[str]:
     """The ids of those that were stored. It waits for any series that an import or a join holds."""
     async with db.waiting_connection() as connection:
-        return set(await connection.fetchval(_WRITE_WAITING, b"[%b]" % b",".join(each.encoded for each in writes)))
+        return set(await connection.fetchval(_WRITE_WAITING, json_array(each.encoded for each in writes)))
 
 
 async def write_report(db: Database, write: Write) -> bool:

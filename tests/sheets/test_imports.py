@@ -7,6 +7,7 @@ import pytest
 
 from app.documents.forms.registry import form_workbook
 from app.documents.sheets.grid import MAX_BYTES
+from app.services import intake
 from tests.support import forms
 from tests.support.hubs import UKI, YATSUSHIRO, ok, pointers
 from tests.support.sheets import AT, as_kept_in_excel, delimited, rows_of, workbook
@@ -133,6 +134,18 @@ async def test_absent_municipality_and_absent_column_stand_while_a_blank_takes_b
     ok(await upload(site.operator, incident, TABLE), 201)
     ok(await upload(site.operator, incident, "市町村,死者\n八代市,―\n", LATER), 201)
     assert (await value(site, incident), await value(site, incident, "homes_destroyed")) == (1, 30)
+
+
+async def test_report_that_arrives_while_the_rows_are_checked_neither_waits_nor_is_lost(site, incident, monkeypatch):
+    city, store_all = await site.client_for(YATSUSHIRO), intake.store_all
+
+    async def after_a_report(hub, drafts):
+        await asyncio.wait_for(asyncio.create_task(city.report(incident, AT, figures={"rescued": 5})), 10)
+        return await store_all(hub, drafts)
+
+    monkeypatch.setattr(intake, "store_all", after_a_report)
+    assert ok(await upload(site.operator, incident, TABLE), 201)["reports"] == 2
+    assert (await value(site, incident), await value(site, incident, "rescued")) == (4, 5)
 
 
 async def test_empty_row_does_not_end_a_municipalitys_silence(site, incident):

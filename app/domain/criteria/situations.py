@@ -28,7 +28,8 @@ def of_report(
     municipality: Municipality | None = None,
 ) -> Evidence:
     facts = read_facts(boxes, figures, as_of)
-    if municipality and relief_act.reaches_threshold(figures, municipality.population):
+    lost = municipality and relief_act.lost_households(figures)
+    if municipality and lost and lost >= relief_act.threshold(municipality.population):
         facts["relief_act_met"] = TRUE
     return Evidence(kind, hazard, figures, facts)
 

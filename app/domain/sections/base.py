@@ -35,7 +35,7 @@ UNCONFIRMED: Final = "unconfirmed"
 Boxes = dict[str, Any]
 T = TypeVar("T")
 
-LARGEST = 10**12
+_LARGEST = 10**12
 # A counter says nothing about size and may be dropped. A unit of measure could differ from the box's own.
 _PLAIN_NUMBER = re.compile(
     r"(?P<number>-?(?:\d{1,3}(?:,\d{3}){1,4}|\d{1,13})(?:\.\d{1,9})?) ?(?:人|名|台|機|隊|棟|戸|世帯|件|箇所|か所)?",
@@ -65,7 +65,7 @@ def _plain_number(*, decimal: bool) -> BeforeValidator:
             if typed is None:
                 raise ValueError("単位を付けず、数値で指定してください")
             value = Decimal(typed["number"].replace(",", ""))
-        return parse_number(value, decimal=decimal, maximum=LARGEST)
+        return parse_number(value, decimal=decimal, maximum=_LARGEST)
 
     return BeforeValidator(parse)
 
@@ -122,7 +122,7 @@ class Record(Section):
     def _identify(self) -> Self:
         if self.ref is None:
             parts = [getattr(self, name) for name in self.identity]
-            self.ref = "/".join([fold(str(part)) for part in parts if part not in (None, "")])[:200]
+            self.ref = "/".join(fold(str(part)) for part in parts if part not in (None, ""))[:200]
         if not self.ref:
             names = "、".join(("ref", *self.identity))
             raise field_errors([(("ref",), f"行を見分けるため、次のいずれかが必要です: {names}")])
@@ -130,8 +130,6 @@ class Record(Section):
 
 
 def _distinct(records: list[Record]) -> list[Record]:
-    if len(records) < 2:
-        return records
     first: dict[str | None, int] = {}
     repeats = [index for index, record in enumerate(records) if first.setdefault(record.ref, index) != index]
     if repeats:
@@ -176,16 +174,16 @@ def flatten(sections: Mapping[str, Section | list[Record]]) -> tuple[Boxes, Boxe
 
     def add(prefix: str, section: Section) -> None:
         private = section.personal_fields()
-        for name, value in section.__pydantic_serializer__.to_python(section, mode="json", exclude_unset=True).items():
-            (personal if name in private else public)[prefix + name] = value
+        for name, value in section.model_dump(mode="json", exclude_unset=True).items():
+            (personal if name in private else public)[f"{prefix}.{name}"] = value
 
     for name, section in sections.items():
         if isinstance(section, Section):
-            add(f"{name}.", section)
+            add(name, section)
             continue
         for record in section:
-            add(row := f"{name}[{record.ref}].", record)
-            public[row + "removed"] = record.removed or None  # a row stated again comes back
+            add(f"{name}[{record.ref}]", record)
+            public[f"{name}[{record.ref}].removed"] = record.removed or None  # a row stated again comes back
     return public, personal
 
 

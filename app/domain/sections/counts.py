@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator, TypeAdapter, WithJsonSchema
 
-from app.domain.readings import Certainty, parse_number
-from app.domain.sections.base import LARGEST, UNCONFIRMED, Box, Count
+from app.domain.readings import Certainty
+from app.domain.sections.base import UNCONFIRMED, Box, Count
 from app.domain.text import fold
 
 _ABOUT = "約"
@@ -15,8 +15,6 @@ _EXACT: TypeAdapter[int | str | None] = TypeAdapter(Box[Count])
 
 
 def _parse(value: Any) -> int | str | None:
-    if type(value) is int:
-        return int(parse_number(value, maximum=LARGEST))
     text = fold(value) if isinstance(value, str) and len(value) <= 60 else ""
     if text in Certainty.MANY.spellings:
         return Certainty.MANY.label

@@ -80,7 +80,7 @@ class PrefecturalSections(SectionSet):
         for name in sorted(_OWN_SECTIONS.intersection(given)):
             yield from _repeated_rows(name, given[name], lists[name])
         yield from _reversed_periods(given)
-        if not given.keys().isdisjoint(SCHOOL_SECTIONS) and not context.boxes.get("school.kind"):
+        if given.keys() & set(SCHOOL_SECTIONS) and not context.boxes.get("school.kind"):
             detail = "学校の種類がないため、提出先を決められません"
             yield Notice(code="school_kind_missing", detail=detail, pointer="/school/kind")
 
@@ -90,9 +90,8 @@ _CHECKED_LISTS = tuple(f"{name}[" for name in _OWN_SECTIONS.union(tally.section 
 
 
 def _reversed_periods(given: Mapping[str, Sequence[Record]]) -> Iterator[Notice]:
-    for name in filter(given.__contains__, _PERIODS):
-        start, end = _PERIODS[name]
-        for index, row in enumerate(given[name]):
+    for name, (start, end) in _PERIODS.items():
+        for index, row in enumerate(given.get(name, ())):
             yield from ends_before_start(getattr(row, start), getattr(row, end), f"/{name}/{index}")
 
 

@@ -92,6 +92,7 @@ class HubRoute(APIRoute):
         self.app = direct_app(self.get_route_handler()) if is_direct(self) else AsyncExitStackMiddleware(self.app)
 
     def handle(self, scope: Scope, receive: Receive, send: Send) -> Any:
+        """Not a coroutine, so that a request has fewer frames to resume. FastAPI's own still gives the 405."""
         return (self.app if scope["method"] in (self.methods or ()) else super().handle)(scope, receive, send)
 
     def get_route_handler(self) -> Handler:
