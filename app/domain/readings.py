@@ -48,12 +48,16 @@ _HOW_TO_WRITE = '数値、"未確認"、"多数"、null のいずれかで指定
 _DECIMAL_PLACES = 4
 
 
+def _is_number(raw: Any) -> bool:
+    return isinstance(raw, (int, float, Decimal)) and not isinstance(raw, bool)
+
+
 def parse_number(raw: Any, *, decimal: bool = False, maximum: int) -> Number:
     """A plain number from JSON or a sheet, never negative. Counts and money are whole."""
-    if isinstance(raw, bool) or not isinstance(raw, int | float | Decimal):
-        raise ValueError("数値で指定してください")
     if type(raw) is int and 0 <= raw <= maximum:
         return raw
+    if not _is_number(raw):
+        raise ValueError("数値で指定してください")
     number = Decimal(repr(raw)) if isinstance(raw, float) else Decimal(raw)
     if not number.is_finite() or number > maximum:
         raise ValueError(f"大きすぎます（上限 {maximum:,}）")
@@ -114,15 +118,15 @@ def _parse_object(raw: Mapping[str, Any], figure: Figure) -> Reading:
 
 def parse_reading(raw: Any, figure: Figure) -> Reading:
     """One figure as typed: 3, "１,２３４", "約30戸", "不明（２名）", "多数", {"value": 2, "status": ...} or None."""
+    if _is_number(raw):
+        return Reading(parse_number(raw, decimal=figure.decimal, maximum=figure.maximum))
     if raw is None:
         return Reading(None)
     if isinstance(raw, str):
         return _parse_text(raw, figure)
     if isinstance(raw, Mapping):
         return _parse_object(raw, figure)
-    if isinstance(raw, bool) or not isinstance(raw, int | float | Decimal):
-        raise ValueError(_HOW_TO_WRITE)
-    return Reading(parse_number(raw, decimal=figure.decimal, maximum=figure.maximum))
+    raise ValueError(_HOW_TO_WRITE)
 
 
 def number_to_json(number: Number | None) -> int | float | None:
@@ -159,6 +163,9 @@ class Figures:
     def __len__(self) -> int:
         return len(self.keys())
 
+    def __contains__(self, key: str) -> bool:
+        return key in self.values or key in self.marks
+
     def keys(self) -> set[str]:
         return self.values.keys() | self.marks.keys()
 
@@ -183,7 +190,8 @@ class Figures:
             return cls()
         if not isinstance(raw, dict):
             raise ValueError("オブジェクトで指定してください")
-        figures, errors = cls(), list[tuple[tuple[str | int, ...], str]]()
+        figures = cls()
+        errors: list[tuple[tuple[str | int, ...], str]] = []
         integers, others = _split_integers(raw)
         counts = integers.values()
         if counts and integers.keys() <= CATALOGUE.keys() and min(counts) >= 0 and max(counts) <= _LOWEST_MAXIMUM:
@@ -206,7 +214,7 @@ class Figures:
         """The API's own spelling, which is also how figures are stored."""
         result: dict[str, Any] = dict(self.values)
         for key in DECIMAL:
-            if isinstance(result.get(key), Decimal):
+            if type(result.get(key)) is Decimal:
                 result[key] = number_to_json(result[key])
         for key, mark in self.marks.items():
             result[key] = mark.value if result.get(key) is None else {"value": result[key], "status": mark.value}

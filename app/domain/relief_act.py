@@ -19,8 +19,8 @@ _PREFECTURAL_BANDS = (1_000_000, 2_000_000, 3_000_000)
 _PREFECTURAL = (1_000, 1_500, 2_000, 2_500)
 
 _HALVES = ("homes_major_half", "homes_half")
-_SIXTHS = {"homes_destroyed": 6, "homes_major_half": 3, "homes_half": 3, "homes_flooded_above": 2}
-"""What one household of each grade counts for: 全壊 as one, 半壊 as a half, 床上浸水 as a third."""
+_GRADES = ("homes_destroyed", *_HALVES, "homes_flooded_above")
+_HOUSEHOLDS = tuple(f"{grade}_households" for grade in (*_GRADES, "homes_half_total"))
 _OPEN = (Certainty.UNCONFIRMED, Certainty.MANY)
 
 
@@ -39,15 +39,16 @@ def prefectural_threshold(population: int) -> int:
 
 
 def lost_households(figures: Figures) -> Fraction | None:
-    """滅失世帯数, exactly. None without any figure in households: buildings are never a stand-in."""
-    households = {grade: figures.values.get(f"{grade}_households") for grade in _SIXTHS}
-    both_halves = figures.values.get("homes_half_total_households")
-    if both_halves is not None:  # 第4号様式 has one box for the two
-        households["homes_half"] = max(
-            both_halves - (households["homes_major_half"] or 0), households["homes_half"] or 0
-        )
-    sixths = [int(count) * _SIXTHS[grade] for grade, count in households.items() if count is not None]
-    return Fraction(sum(sixths), 6) if sixths else None
+    """滅失世帯数, exactly: 全壊 counts as one, 半壊 as a half, 床上浸水 as a third.
+
+    None without any figure in households: buildings are never a stand-in.
+    """
+    counts = [*map(figures.values.get, _HOUSEHOLDS)]
+    if counts.count(None) == len(counts):
+        return None
+    destroyed, major_half, half, flooded, both_halves = [int(count or 0) for count in counts]
+    halves = max(major_half + half, both_halves)  # 第4号様式 has one box for the two
+    return Fraction(6 * destroyed + 3 * halves + 2 * flooded, 6)
 
 
 def has_uncounted_households(figures: Figures) -> bool:
@@ -64,8 +65,8 @@ def has_uncounted_households(figures: Figures) -> bool:
         values.get(f"{grade}_households") is None for grade in _HALVES
     )
     return (
-        any(marks.get(f"{grade}_households") in _OPEN for grade in (*_SIXTHS, "homes_half_total"))
-        or any(lacks_households(grade) for grade in _SIXTHS if not (halves_as_one and grade in _HALVES))
+        any(marks.get(key) in _OPEN for key in _HOUSEHOLDS)
+        or any(lacks_households(grade) for grade in _GRADES if not (halves_as_one and grade in _HALVES))
         or lacks_households("homes_half_total", *_HALVES)
         or reported("homes_unclassified")
         or reported("homes_unclassified_households")

@@ -29,8 +29,9 @@ def _on_figure(code: str, key: str, detail: str) -> Notice:
 
 
 def _falls(given: Figures, before: Figures) -> Iterator[Notice]:
-    for (key, value), earlier in zip(given.values.items(), map(before.values.get, given.values), strict=True):
-        if earlier and value is not None and value < earlier and key not in CURRENT:
+    known = before.values.get
+    for key, value in given.values.items():
+        if value is not None and value < (earlier := known(key) or 0) and key not in CURRENT:
             change = f"{CATALOGUE[key].label}が {earlier} から {value} に減りました"
             yield _on_figure("figure_decreased", key, f"{change}。被害の数は累計で報告します")
 
@@ -64,8 +65,9 @@ def _implausible(given: Figures, series: Series, incident: Incident, prefecture:
     municipality = prefecture.municipalities.get(series.area)
     if municipality is None:
         return
+    most = max(municipality.population, 100)
     for key in RULABLE:
-        if (given.values.get(key) or 0) > max(municipality.population, 100):
+        if (given.values.get(key) or 0) > most:
             yield _on_figure(
                 "exceeds_population", key, f"{CATALOGUE[key].label}が{municipality.name}の人口を上回っています"
             )
@@ -89,7 +91,7 @@ def _numbering(report: ReportIn, previous: Numbered | None, following: Numbered 
 
 
 def _circumstances(report: ReportIn, incident: Incident, series: Series, before: Standing) -> Iterator[Notice]:
-    if before.as_of and (report.as_of, report.number or 0) < (before.as_of, before.number or 0):
+    if not before.precedes(report.as_of, report.number):
         if not report.is_correction:
             detail = "より新しい報告が既にあります。この報告は保存しましたが、新しい報告の値が優先されます"
             yield Notice(code="late_report", detail=detail, pointer="/as_of")
@@ -119,7 +121,7 @@ def notices_on(
     """`neighbours` are the series' reports with the next lower and the next higher number, if it has its own."""
     is_latest = before.as_of is None or report.as_of >= before.as_of
     figures = after.standing.figures if is_latest else report.figures
-    context = CheckContext(incident, figures, after.standing.boxes)
+    context = CheckContext(incident, figures, after.standing.boxes, report.figures)
     return [
         *_circumstances(report, incident, after, before),
         *(_numbering(report, *neighbours) if neighbours else ()),

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, Self
 
 from app.domain.agencies import Agency
@@ -13,6 +13,12 @@ from app.domain.readings import Certainty, Figures, Reading
 from app.domain.reports import Sections, Stage
 from app.domain.sections.base import Boxes
 from app.domain.sections.counts import number_in
+
+
+@lru_cache(maxsize=256)
+def _digest_of_keys(values: tuple[str, ...], marks: tuple[str, ...]) -> hashlib.blake2b:
+    """A reporter's tool sends the same keys time after time."""
+    return hashlib.blake2b(" ".join((*sorted(values), "?", *sorted(marks), "?")).encode(), digest_size=8)
 
 
 @dataclass
@@ -48,9 +54,9 @@ class Statement:
     @property
     def shape(self) -> int:
         """Equal for reports that touch the same things, of which only the latest can still stand."""
-        touched = (*sorted(self.figures.values), "?", *sorted(self.figures.marks), "?", *sorted(self.boxes))
-        digest = hashlib.blake2b(" ".join(touched).encode() + bytes([self.relay_requested]), digest_size=8).digest()
-        return int.from_bytes(digest, signed=True)
+        digest = _digest_of_keys(tuple(self.figures.values), tuple(self.figures.marks)).copy()
+        digest.update(" ".join(("", *sorted(self.boxes))).encode() + bytes([self.relay_requested]))
+        return int.from_bytes(digest.digest(), signed=True)
 
 
 class Origin(NamedTuple):
@@ -87,9 +93,9 @@ class Standing:
     def origin_of(self, key: str) -> Origin | None:
         return next((origin for origin in reversed(self.origins) if key in origin.keys), None)
 
-    def precedes(self, statement: Statement) -> bool:
+    def precedes(self, as_of: datetime, number: int | None) -> bool:
         """Whether a report that arrives now is later than all before it."""
-        return self.as_of is None or (self.as_of, self.number or 0) <= (statement.as_of, statement.number or 0)
+        return not self.origins or (self.origins[-1].as_of, self.number or 0) <= (as_of, number or 0)
 
     def followed_by(self, statement: Statement) -> "Standing":
         """Fold in a report that is later than all before it."""

@@ -18,7 +18,8 @@ def standing(*bodies):
 def warnings(*bodies):
     """(code, pointer) of what the sections say of the last report."""
     now = standing(*bodies)
-    notices = forms.parsed(bodies[-1]).notices(CheckContext(incident(), now.figures, now.boxes))
+    report = forms.parsed(bodies[-1])
+    notices = report.notices(CheckContext(incident(), now.figures, now.boxes, report.figures))
     return {(notice.code, notice.pointer) for notice in notices}
 
 

@@ -102,12 +102,14 @@ def read_moment(value: Any) -> datetime | None:
 
 def _rescue_minutes(boxes: Boxes, figures: Figures, as_of: datetime | None) -> float | None:
     """While people still wait, the time so far: the rescue cannot turn out shorter."""
-    start, end = read_moment(boxes.get("overview.detected_at")), read_moment(boxes.get("rescue.completed_at"))
+    if (start := read_moment(boxes.get("overview.detected_at"))) is None:
+        return None
+    end = read_moment(boxes.get("rescue.completed_at"))
     if end is None and (
         figures.values.get("awaiting_rescue") or figures.marks.get("awaiting_rescue") is Certainty.MANY
     ):
         end = as_of
-    return (end - start).total_seconds() / 60 if start and end else None
+    return (end - start).total_seconds() / 60 if end else None
 
 
 def _calls_are_flooding(figures: Figures) -> bool:
@@ -132,7 +134,8 @@ def read_facts(boxes: Boxes, figures: Figures, as_of: datetime | None = None) ->
         elif path.endswith("].ref") and not boxes.get(f"{(row := path.removesuffix('.ref'))}.removed"):
             section = path.partition("[")[0]
             implied += _facts_of_row(section, row, boxes)
-            facts |= dict.fromkeys(_SUGGESTED_BY_ROWS.get(section, ()), DOUBTFUL)
+            for name in _SUGGESTED_BY_ROWS.get(section, ()):
+                facts[name] = DOUBTFUL
     if _calls_are_flooding(figures):
         implied.append("calls_flooding")
     if boxes.get("accident.threatened") is True:

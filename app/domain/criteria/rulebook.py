@@ -1,8 +1,8 @@
 """Tests rules against evidence. Each comes out as yes, maybe or no; `all` is the least of its parts, `any` the most."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 from app.domain.criteria.assessment import Assessment, Duty, Match
 from app.domain.criteria.evidence import Evidence
@@ -95,8 +95,7 @@ def _compile_rule(rule: Rule) -> Test:
     return _combine([when, _at_most_maybe(_compile(rule.perhaps))], decisive=YES)
 
 
-@dataclass(frozen=True, slots=True)
-class _Verdict:
+class _Verdict(NamedTuple):
     """All that an assessment depends on, so that equal ones share one answer."""
 
     outcomes: tuple[tuple[str, int], ...]

@@ -25,6 +25,7 @@ from pydantic import (
     model_validator,
 )
 
+from app.domain.figures import Number
 from app.domain.incidents import Incident
 from app.domain.models import Model, Notice
 from app.domain.problems import explain, field_errors
@@ -58,26 +59,23 @@ Box = Annotated[T | Literal["unconfirmed"] | None, WrapValidator(_allow_unconfir
 """A typed box that may also be 未確認 (確認中, 不明). Text boxes need none: there 未確認 is ordinary text."""
 
 
-def _plain_number(*, decimal: bool) -> BeforeValidator:
-    def parse(value: Any) -> Any:
-        if isinstance(value, str):
-            typed = _PLAIN_NUMBER.fullmatch(unicodedata.normalize("NFKC", value).strip())
-            if typed is None:
-                raise ValueError("単位を付けず、数値で指定してください")
-            value = Decimal(typed["number"].replace(",", ""))
-        return parse_number(value, decimal=decimal, maximum=_LARGEST)
-
-    return BeforeValidator(parse)
+def plain_number(value: Any, *, decimal: bool = False) -> Number:
+    if isinstance(value, str):
+        typed = _PLAIN_NUMBER.fullmatch(unicodedata.normalize("NFKC", value).strip())
+        if typed is None:
+            raise ValueError("単位を付けず、数値で指定してください")
+        value = Decimal(typed["number"].replace(",", ""))
+    return parse_number(value, decimal=decimal, maximum=_LARGEST)
 
 
 _YES_NO = dict.fromkeys(("有", "あり", "有り", "はい", "可", "要", "○", "〇", "◯"), True) | dict.fromkeys(
     ("無", "なし", "無し", "いいえ", "不可", "否", "×", "✕"), False
 )
 
-Count = Annotated[int, Field(ge=0), _plain_number(decimal=False)]
+Count = Annotated[int, Field(ge=0), BeforeValidator(plain_number)]
 Amount = Annotated[
     Decimal,
-    _plain_number(decimal=True),
+    BeforeValidator(lambda value: plain_number(value, decimal=True)),
     PlainSerializer(float, when_used="json"),
     WithJsonSchema({"type": "number", "minimum": 0}),
 ]
@@ -122,7 +120,7 @@ class Record(Section):
     def _identify(self) -> Self:
         if self.ref is None:
             parts = [getattr(self, name) for name in self.identity]
-            self.ref = "/".join(fold(str(part)) for part in parts if part not in (None, ""))[:200]
+            self.ref = "/".join([fold(str(part)) for part in parts if part not in (None, "")])[:200]
         if not self.ref:
             names = "、".join(("ref", *self.identity))
             raise field_errors([(("ref",), f"行を見分けるため、次のいずれかが必要です: {names}")])
@@ -143,13 +141,15 @@ R = TypeVar("R", bound=Record)
 Records = Annotated[list[R], Field(max_length=5_000), AfterValidator(_distinct)]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class CheckContext:
     """What a section's warnings may look at: the reporter's series as it stands with this report."""
 
     incident: Incident
     figures: Figures
     boxes: Boxes
+    given_figures: Figures
+    """Those in the report itself."""
 
 
 class SectionSet(Model):
@@ -174,16 +174,17 @@ def flatten(sections: Mapping[str, Section | list[Record]]) -> tuple[Boxes, Boxe
 
     def add(prefix: str, section: Section) -> None:
         private = section.personal_fields()
-        for name, value in section.model_dump(mode="json", exclude_unset=True).items():
-            (personal if name in private else public)[f"{prefix}.{name}"] = value
+        for name, value in section.__pydantic_serializer__.to_python(section, mode="json", exclude_unset=True).items():
+            (personal if name in private else public)[prefix + name] = value
 
     for name, section in sections.items():
-        if isinstance(section, Section):
-            add(name, section)
+        if not isinstance(section, list):
+            add(f"{name}.", section)
             continue
         for record in section:
-            add(f"{name}[{record.ref}]", record)
-            public[f"{name}[{record.ref}].removed"] = record.removed or None  # a row stated again comes back
+            row = f"{name}[{record.ref}]."
+            add(row, record)
+            public[row + "removed"] = record.removed or None  # a row stated again comes back
     return public, personal
 
 

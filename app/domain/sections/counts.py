@@ -3,25 +3,26 @@
 import re
 from typing import Annotated, Any
 
-from pydantic import PlainValidator, TypeAdapter, WithJsonSchema
+from pydantic import PlainValidator, WithJsonSchema
 
 from app.domain.readings import Certainty
-from app.domain.sections.base import UNCONFIRMED, Box, Count
+from app.domain.sections.base import UNCONFIRMED, plain_number
 from app.domain.text import fold
 
 _ABOUT = "約"
 _ROUGH = re.compile(r"(?:約|およそ|推計|推定|概ね)(.+?)(?:程度|前後|ほど)?|(.+?)(?:程度|前後|ほど)")
-_EXACT: TypeAdapter[int | str | None] = TypeAdapter(Box[Count])
 
 
 def _parse(value: Any) -> int | str | None:
-    text = fold(value) if isinstance(value, str) and len(value) <= 60 else ""
-    if text in Certainty.MANY.spellings:
-        return Certainty.MANY.label
-    if rough := _ROUGH.fullmatch(text):
-        number = _EXACT.validate_python(rough[1] or rough[2])
-        return f"{_ABOUT}{number:,}" if isinstance(number, int) else number
-    return _EXACT.validate_python(value)
+    if isinstance(value, str) and len(value) <= 60:
+        text = fold(value)
+        if text in Certainty.MANY.spellings:
+            return Certainty.MANY.label
+        if text in Certainty.UNCONFIRMED.spellings:
+            return UNCONFIRMED
+        if rough := _ROUGH.fullmatch(text):
+            return f"{_ABOUT}{plain_number(rough[1] or rough[2]):,}"
+    return None if value is None else int(plain_number(value))
 
 
 RoughCount = Annotated[

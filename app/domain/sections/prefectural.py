@@ -70,23 +70,23 @@ class PrefecturalSections(SectionSet):
 
     def notices(self, context: CheckContext) -> Iterator[Notice]:
         yield from super().notices(context)
-        checked = {path: value for path, value in context.boxes.items() if path.startswith(_CHECKED_LISTS)}
+        checked = {path: value for path, value in context.boxes.items() if path.partition("[")[0] in _CHECKED_LISTS}
         if not checked:
             return
         lists = unflatten(checked)
         given = {name: rows for name in lists if (rows := getattr(self, name))}
-        figures = getattr(self, "figures", None)
-        yield from disagreements(lists, context.figures, given.keys() | (figures.keys() if figures else ()))
-        for name in sorted(_OWN_SECTIONS.intersection(given)):
-            yield from _repeated_rows(name, given[name], lists[name])
-        yield from _reversed_periods(given)
-        if given.keys() & set(SCHOOL_SECTIONS) and not context.boxes.get("school.kind"):
-            detail = "学校の種類がないため、提出先を決められません"
-            yield Notice(code="school_kind_missing", detail=detail, pointer="/school/kind")
+        yield from disagreements(lists, context.figures, given, context.given_figures)
+        if own := sorted(_OWN_SECTIONS.intersection(given)):
+            for name in own:
+                yield from _repeated_rows(name, given[name], lists[name])
+            yield from _reversed_periods(given)
+            if given.keys() & set(SCHOOL_SECTIONS) and not context.boxes.get("school.kind"):
+                detail = "学校の種類がないため、提出先を決められません"
+                yield Notice(code="school_kind_missing", detail=detail, pointer="/school/kind")
 
 
 _OWN_SECTIONS = frozenset(PrefecturalSections.model_fields)
-_CHECKED_LISTS = tuple(f"{name}[" for name in _OWN_SECTIONS.union(tally.section for tally in TALLIES))
+_CHECKED_LISTS = _OWN_SECTIONS.union(tally.section for tally in TALLIES)
 
 
 def _reversed_periods(given: Mapping[str, Sequence[Record]]) -> Iterator[Notice]:

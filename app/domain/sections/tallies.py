@@ -1,6 +1,6 @@
 """What each list adds up to, beside the figure that states the same thing. A list never changes a figure."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -26,10 +26,7 @@ class Tally:
     until: str | None = None
     """A row adds nothing to a current figure once this box holds a time."""
 
-    def amounts(self, rows: Sequence[Row]) -> list[Any]:
-        return [self._amount(row) for row in rows if self.counts(row)]
-
-    def _amount(self, row: Row) -> Any:
+    def amount_in(self, row: Row) -> Any:
         if self.until and row.get(self.until) not in (None, UNCONFIRMED):
             return 0
         return row.get(self.amount) if self.amount else 1
@@ -112,13 +109,6 @@ _OPTIONAL = frozenset(
 ) - {"homes_half", "homes_major_half", "homes_unclassified", "shelters", "evacuees"}
 
 
-@dataclass(slots=True)
-class _Listed:
-    total: int = 0
-    rows: int = 0
-    complete: bool = True
-
-
 def _stated(figures: Figures, key: str) -> tuple[Any, bool]:
     """A figure, or the sum of its parts, and whether it is exact."""
     parts = [figures.get(part) for part in CATALOGUE[key].parts if figures.values.get(part) is not None]
@@ -129,41 +119,36 @@ def _stated(figures: Figures, key: str) -> tuple[Any, bool]:
 
 
 @cache
-def _tallies_of(sections: frozenset[str]) -> list[Tally]:
-    return [tally for tally in TALLIES if tally.section in sections]
+def _tallies_of(sections: frozenset[str]) -> dict[str, list[Tally]]:
+    """By figure."""
+    tallies = [tally for tally in TALLIES if tally.section in sections]
+    return {each.figure: [tally for tally in tallies if tally.figure == each.figure] for each in tallies}
 
 
-def disagreements(lists: Mapping[str, Sequence[Row]], figures: Figures, touched: Collection[str]) -> Iterator[Notice]:
-    """Warnings for the figures whose list or count is among the `touched` sections and figure keys."""
-    listed: dict[str, _Listed] = {}
-    concerned: set[str] = set()
-    for tally in _tallies_of(frozenset(lists)):
-        amounts = tally.amounts(lists[tally.section])
-        known = [amount for amount in amounts if isinstance(amount, int)]
-        entry = listed.setdefault(tally.figure, _Listed())
-        entry.total += sum(known)
-        entry.rows += len(known)
-        entry.complete &= len(known) == len(amounts)
-        if tally.section in touched or tally.figure in touched:
-            concerned.add(tally.figure)
-    for key, entry in listed.items():
-        if key in concerned and (notice := _compare(key, entry, figures)):
+def disagreements(
+    lists: Mapping[str, Sequence[Row]], figures: Figures, given_lists: Container[str], given_figures: Figures
+) -> Iterator[Notice]:
+    """Warnings for the figures whose list or count this report gives."""
+    for key, tallies in _tallies_of(frozenset(lists)).items():
+        amounts = [tally.amount_in(row) for tally in tallies for row in filter(tally.counts, lists[tally.section])]
+        is_touched = amounts and (key in given_figures or any(tally.section in given_lists for tally in tallies))
+        if is_touched and (notice := _compare(key, amounts, figures)):
             yield notice
 
 
-def _compare(key: str, listed: _Listed, figures: Figures) -> Notice | None:
-    figure, pointer = CATALOGUE[key], f"/figures/{key}"
+def _compare(key: str, amounts: list[Any], figures: Figures) -> Notice | None:
+    known = [amount for amount in amounts if isinstance(amount, int)]
+    figure, pointer, total = CATALOGUE[key], f"/figures/{key}", sum(known)
     value, exact = _stated(figures, key)
-    in_list = f"{figure.label}は一覧では{listed.total:,}{figure.unit}ですが"
+    in_list = f"{figure.label}は一覧では{total:,}{figure.unit}ですが"
     if value is None:
-        if listed.total and exact and key not in _OPTIONAL:
+        if total and exact and key not in _OPTIONAL:
             detail = f"{in_list}、数の報告がありません。一覧の行は集計に入りません"
             return Notice(code="count_missing", detail=detail, pointer=pointer)
         return None
     detail = f"{in_list}、報告された数は{value:,}{figure.unit}です"
-    if listed.total > value:
+    if total > value:
         return Notice(code="list_exceeds_count", detail=detail, pointer=pointer)
-    # A list with no row of this kind says nothing of it.
-    if listed.total < value and exact and listed.complete and listed.rows:
+    if total < value and exact and len(known) == len(amounts):
         return Notice(code="list_below_count", detail=detail, pointer=pointer)
     return None
