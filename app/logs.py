@@ -4,10 +4,14 @@ import logging
 import sys
 import traceback
 from collections.abc import MutableMapping
+from contextvars import ContextVar
+from datetime import UTC, datetime
 from typing import Any
 
 import orjson
 import structlog
+
+REQUEST_ID: ContextVar[str] = ContextVar("request_id", default="")
 
 
 def _describe(error: BaseException) -> dict[str, Any]:
@@ -21,19 +25,22 @@ def _describe(error: BaseException) -> dict[str, Any]:
     return described
 
 
-def _without_exception_text(_: Any, __: str, event: MutableMapping[str, Any]) -> MutableMapping[str, Any]:
-    info = event.pop("exc_info", None)
-    error = sys.exception() if info is True else info[1] if isinstance(info, tuple) else info
-    if isinstance(error, BaseException):
-        event["exception"] = _describe(error)
-    return event
+def _as_line(_: Any, level: str, event: MutableMapping[str, Any]) -> str:
+    event["level"], event["timestamp"] = level, datetime.now(UTC)
+    if request_id := REQUEST_ID.get():
+        event["request_id"] = request_id
+    if info := event.pop("exc_info", None):
+        error = sys.exception() if info is True else info[1] if isinstance(info, tuple) else info
+        if isinstance(error, BaseException):
+            event["exception"] = _describe(error)
+    return orjson.dumps(event, default=str, option=orjson.OPT_UTC_Z | orjson.OPT_APPEND_NEWLINE).decode()
 
 
 class _StandardError:
     """Looks the stream up on each line, so that a redirected stream is followed."""
 
     def write(self, line: str) -> None:
-        sys.stderr.write(line + "\n")
+        sys.stderr.write(line)
 
     debug = info = warning = error = critical = write
 
@@ -46,13 +53,7 @@ class _LibraryLogs(logging.Handler):
 
 def configure(level: str) -> None:
     structlog.configure(
-        processors=[
-            structlog.contextvars.merge_contextvars,
-            structlog.processors.add_log_level,
-            structlog.processors.TimeStamper(fmt="iso"),
-            _without_exception_text,
-            lambda _, __, event: orjson.dumps(event, default=str).decode(),
-        ],
+        processors=[_as_line],
         wrapper_class=structlog.make_filtering_bound_logger(level),
         logger_factory=lambda *_: _StandardError(),
         cache_logger_on_first_use=True,

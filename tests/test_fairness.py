@@ -1,6 +1,6 @@
 import asyncio
 
-from app.routers.base import bodies
+from app.routers.base import receiving
 from app.routers.base.fairness import AT_ONCE, BURST_SECONDS, WAITING_AT_MOST
 from tests.support.hubs import eventually, ok
 
@@ -33,13 +33,35 @@ async def test_stalled_requests_of_one_token_wait_in_its_own_queue(site):
 
 
 async def test_body_that_stops_coming_gives_up_its_turn(site, monkeypatch):
-    monkeypatch.setattr(bodies, "LONGEST_PAUSE", 0.05)
+    monkeypatch.setattr(receiving, "LONGEST_PAUSE", 0.05)
 
     async def dead_line():
         yield b"{"
         await asyncio.Event().wait()
 
-    assert ok(await site.operator.post("/v1/incidents", content=dead_line()), 408)["code"] == "body_timed_out"
+    for _ in range(2):
+        answers = await asyncio.gather(*(site.operator.post("/v1/incidents", content=dead_line()) for _ in range(3)))
+        assert [ok(each, 408)["code"] for each in answers] == ["body_timed_out"] * 3
+
+
+async def test_body_that_keeps_coming_may_take_longer_than_one_pause(site, monkeypatch):
+    monkeypatch.setattr(receiving, "LONGEST_PAUSE", 0.5)
+
+    async def slow_line():
+        for _ in range(15):
+            yield b" "
+            await asyncio.sleep(0.05)
+        yield b'{"name": "slow", "kind": "disaster"}'
+
+    assert ok(await site.operator.post("/v1/incidents", content=slow_line()), 201)["name"] == "slow"
+
+
+async def test_wait_for_a_body_that_is_cancelled_from_outside_is_no_timeout(site):
+    waiting = asyncio.create_task(receiving.Receiver(site.hub).body(asyncio.Event().wait, "", 100))
+    await asyncio.sleep(0)
+    waiting.cancel()
+    await asyncio.wait([waiting])
+    assert waiting.cancelled()
 
 
 async def test_reports_that_wait_for_an_import_hold_up_no_other_report(site):

@@ -3,6 +3,7 @@
 import random
 import re
 import time
+from collections.abc import Awaitable
 from functools import cache
 
 import structlog
@@ -14,6 +15,7 @@ from starlette.routing import Match
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.domain.problems import Problem
+from app.logs import REQUEST_ID
 from app.routers.base.errors import problem_response
 from app.services.health import as_unavailable
 
@@ -48,7 +50,7 @@ class Observed:
             return await self.app(scope, receive, send)
         request_id, started, status = _request_id(scope), time.perf_counter(), 0
 
-        async def send_with_headers(message: Message) -> None:
+        def send_with_headers(message: Message) -> Awaitable[None]:
             nonlocal status
             if message["type"] == "http.response.start":
                 status = message["status"]
@@ -57,9 +59,9 @@ class Observed:
                     (b"x-request-id", request_id),
                     (b"x-content-type-options", b"nosniff"),
                 ]
-            await send(message)
+            return send(message)
 
-        structlog.contextvars.bind_contextvars(request_id=request_id.decode())
+        REQUEST_ID.set(request_id.decode())
         try:
             await self.app(scope, receive, send_with_headers)
         except ClientDisconnect:

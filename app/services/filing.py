@@ -14,7 +14,6 @@ from app.domain.sections.base import Boxes
 from app.services import agencies, incidents, tokens
 from app.services.hub import Hub
 from app.services.recent_series import SeriesAt
-from app.services.stages import next_stage
 from app.store.tables.reports import ReportRow
 
 
@@ -89,7 +88,7 @@ async def place_report(hub: Hub, actor: Actor, incident_id: UUID, report: Report
         original.area if original else filing.default_area(agency, await incidents.get(hub, incident_id))
     )
     figures, (boxes, personal) = report.figures.to_json(), report.boxes()
-    await next_stage()
+    await hub.crowd.next_stage()
     fingerprint = filing.fingerprint(report, figures, boxes)
     lineage = filing.lineage(report.number, fingerprint, proxy=agency.id != actor.agency.id)
     place = Filing(

@@ -19,7 +19,6 @@ from app.services import contacts, criteria, incidents, tokens
 from app.services.filing import Filing, place_report
 from app.services.hub import Hub
 from app.services.recent_series import RecentSeries
-from app.services.stages import next_stage
 from app.store import series
 from app.store.reports import Revision, SeriesState, Write, prepare_write, read_state, write_report, write_reports
 from app.store.tables.reports import PersonalBoxesRow, ReportRow, WithdrawalRow
@@ -53,7 +52,7 @@ async def _repeat(hub: Hub, place: Filing, earlier: Revision) -> list[Notice]:
 
 
 async def _standing_with(hub: Hub, place: Filing, state: SeriesState, statement: Statement) -> Standing:
-    if not state.revisions and state.standing.precedes(statement):
+    if not state.revisions and state.standing.precedes(statement.as_of, statement.number):
         return state.standing.followed_by(statement)
     if state.revisions and state.revisions[-1].revision > place.revision:
         return state.standing  # its own correction overtook it on the way
@@ -139,12 +138,12 @@ async def _draft(hub: Hub, place: Filing, statement: Statement, state: SeriesSta
         unchanged, warnings = Series(place.agency, place.area, state.standing), await _repeat(hub, place, earlier)
         return Draft(await _receipt(hub, earlier.id, state, unchanged, warnings, repeated=True), None)
     after = Series(place.agency, place.area, await _standing_with(hub, place, state, statement))
-    await next_stage()
+    await hub.crowd.next_stage()
     warnings = _warnings(hub, place, state, after)
-    await next_stage()
+    await hub.crowd.next_stage()
     # Made first, so that nothing can fail between the commit and the answer.
     receipt = await _receipt(hub, statement.report_id, state, after, warnings, repeated=False)
-    await next_stage()
+    await hub.crowd.next_stage()
     columns = _columns(hub, place, statement, warnings)
     return Draft(receipt, prepare_write(place.actor.agency, columns, place.personal, state, after.standing))
 
@@ -160,7 +159,7 @@ async def _read(hub: Hub, place: Filing) -> SeriesState:
 def _remembered(hub: Hub, place: Filing, statement: Statement) -> SeriesState | None:
     """The series' state, if it is at hand and the report simply follows it."""
     state = hub.resource(RecentSeries).take(place.series, place.number or 0) if place.is_routine else None
-    follows = state and state.standing.precedes(statement)
+    follows = state and state.standing.precedes(statement.as_of, statement.number)
     return state if state and follows and filing.may_report_on(place.agency, place.area, state.incident) else None
 
 
@@ -168,7 +167,7 @@ async def submit(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) ->
     """Nothing is stored for a presumed actor, or told to it, before the database has confirmed its token."""
     place = await place_report(hub, actor, incident_id, report)
     statement = _statement(place)
-    await next_stage()
+    await hub.crowd.next_stage()
     state = _remembered(hub, place, statement)
     for _ in range(_ATTEMPTS):
         if state is None:

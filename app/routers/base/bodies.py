@@ -1,48 +1,22 @@
-"""Reading a request's body within limits, and JSON as Windows tools write it."""
+"""Reading JSON within limits, and as Windows tools write it."""
 
-import asyncio
 import json
 import re
 from contextlib import suppress
 from typing import Any
 
 import orjson
-from starlette.requests import Request
 
-from app.domain.problems import FieldError, Problem, TimedOut, TooLarge, printable
+from app.domain.problems import FieldError, Problem, TooLarge, printable
 
-DEFAULT_LIMIT = 2 * 1024 * 1024
 DEEPEST = 32
 MOST_KEYS = 1_000
 """In one object."""
 MOST_ITEMS = 20_000
 """In all the arrays of a body together."""
-LONGEST_PAUSE = 60.0
 # EUC-JP and its like often decode as CP932, into nonsense. Real CP932 has lead bytes below 0xA1.
 _EUC = re.compile(rb"(?:[\x00-\x7f]++|[\xa1-\xfe]{2})*+")
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
-
-
-async def read_body(request: Request, limit: int) -> bytes:
-    def too_large() -> TooLarge:
-        return TooLarge("body_too_large", f"本文が上限の {limit / 1024 / 1024:.0f} MB を超えています")
-
-    declared = request.headers.get("content-length", "")
-    if declared.isdecimal() and int(declared[:20]) > limit:
-        raise too_large()
-    chunks, size = [], 0
-    try:
-        async with asyncio.timeout(LONGEST_PAUSE) as patience:  # a dead line must not keep its token's turn
-            async for chunk in request.stream():
-                size += len(chunk)
-                if size > limit:
-                    raise too_large()
-                if chunk and str(size) != declared:
-                    patience.reschedule(asyncio.get_running_loop().time() + LONGEST_PAUSE)
-                chunks.append(chunk)
-    except TimeoutError:
-        raise TimedOut("body_timed_out", "本文が途中までしか届きませんでした。もう一度送ってください") from None
-    return b"".join(chunks)
 
 
 def _unreadable(detail: str, code: str = "invalid_json") -> Problem:
@@ -100,10 +74,12 @@ def _decode(body: bytes) -> str:
 
 def parse_json(body: bytes) -> Any:
     if body.count(b"[") + body.count(b"{") <= DEEPEST and body.count(b",") < MOST_KEYS:
-        with suppress(orjson.JSONDecodeError):
+        try:
             value = orjson.loads(body)
-            if orjson.dumps(value).count(b'"') == body.count(b'"'):  # a repeated key would have lost its quotes
-                return value
+        except orjson.JSONDecodeError:
+            return _parse_with_care(body)
+        if orjson.dumps(value).count(b'"') == body.count(b'"'):  # a repeated key would have lost its quotes
+            return value
     return _parse_with_care(body)
 
 

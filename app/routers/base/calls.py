@@ -4,30 +4,43 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from starlette.requests import Request
+from starlette.types import Receive, Scope
 
 from app.domain.agencies import PREFECTURE_ROLES, Actor, Role
 from app.domain.problems import Unauthorized
 from app.routers.base.bodies import parse_json
+from app.routers.base.receiving import Receiver
 from app.services.hub import Hub
 
 
 class Call(Request):
-    hub: Hub
     actor: Actor
+
+    def __init__(self, scope: Scope, receive: Receive) -> None:
+        super().__init__(scope, receive)
+        self.hub: Hub = scope["app"].state.hub
+        self._first_headers: dict[bytes, bytes] = dict(reversed(scope["headers"]))
+
+    def header(self, name: bytes) -> str | None:
+        """As `headers.get`, which searches the whole list each time."""
+        value = self._first_headers.get(name)
+        return None if value is None else value.decode("latin-1")
 
     @property
     def secret(self) -> str:
-        scheme, _, secret = self.headers.get("authorization", "").partition(" ")
+        scheme, _, secret = (self.header(b"authorization") or "").partition(" ")
         if scheme.lower() != "bearer" or not secret.strip():
             raise Unauthorized("token_required", "Authorization: Bearer <トークン> を付けてください")
         return secret.strip()
 
-    def keep_body(self, body: bytes, *, as_json: bool) -> None:
-        """Hand FastAPI a body that has been read within limits, and parsed."""
-        self._body = body or (b"{}" if as_json else b"")
+    async def take_body(self, limit: int, *, as_json: bool) -> None:
+        """Hand FastAPI a body that has been read within limits, and parsed. A request that starts again has it."""
+        if "_body" not in vars(self):
+            body = await self.hub.resource(Receiver).body(self._receive, self.header(b"content-length") or "", limit)
+            self._body = body or (b"{}" if as_json else b"")
         if as_json:
             self._json = parse_json(self._body)
-            if self.headers.get("content-type") != "application/json":  # `curl -d` calls it a form
+            if self.header(b"content-type") != "application/json":  # `curl -d` calls it a form
                 self._headers = self.headers.mutablecopy()
                 self._headers["content-type"] = "application/json"
 

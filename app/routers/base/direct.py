@@ -12,7 +12,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from app.services.stages import CROWD, next_stage
+from app.routers.base.calls import Call
 
 Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 
@@ -22,12 +22,12 @@ def is_direct(route: APIRoute) -> bool:
     return hints.pop("return", None) is Response and hints.keys() == {"call", "body", *route.param_convertors}
 
 
-def direct_handler(route: APIRoute) -> Handler:
+def direct_handler(route: APIRoute) -> Callable[[Call], Coroutine[Any, Any, Response]]:
     needs = route.dependant
     fields = [(field, "path") for field in needs.path_params] + [(field, "body") for field in needs.body_params]
 
-    async def handle(call: Request) -> Response:
-        await next_stage()
+    async def handle(call: Call) -> Response:
+        await call.hub.crowd.fall_in()
         values, errors = {}, []
         for field, place in fields:
             given, at = (await call.json(), ()) if place == "body" else (call.path_params[field.name], (field.name,))
@@ -35,7 +35,7 @@ def direct_handler(route: APIRoute) -> Handler:
             errors += faults
         if errors:
             raise RequestValidationError(errors)
-        await next_stage()
+        await call.hub.crowd.next_stage()
         response: Response = await route.endpoint(call, **values)
         return response
 
@@ -44,9 +44,10 @@ def direct_handler(route: APIRoute) -> Handler:
 
 def direct_app(handler: Handler) -> ASGIApp:
     async def app(scope: Scope, receive: Receive, send: Send) -> None:
-        with CROWD:
-            response = await handler(Request(scope, receive))
-            await next_stage()
+        call = Call(scope, receive)
+        with call.hub.crowd:
+            response = await handler(call)
+            await call.hub.crowd.next_stage()
         await response(scope, receive, send)
 
     return app

@@ -29,16 +29,17 @@ from app.domain.problems import (
     printable,
 )
 from app.domain.text import nearest, unknown_name
-from app.routers.base.bodies import DEFAULT_LIMIT, read_body
 from app.routers.base.calls import Allow, Call
 from app.routers.base.direct import Handler, direct_app, direct_handler, is_direct
 from app.routers.base.fairness import allowances
+from app.routers.base.receiving import DEFAULT_LIMIT
 from app.routers.base.replays import answer_once
 from app.services import tokens
 
 Endpoint = TypeVar("Endpoint", bound=Callable[..., Any])
 _LIMITS: dict[Callable[..., Any], int] = {}
 _CONFIRM_TOKENS: set[Callable[..., Any]] = set()
+_NO_TURN = nullcontext()
 
 
 def body_limit(size: int) -> Callable[[Endpoint], Endpoint]:
@@ -76,7 +77,7 @@ def _query_names(dependant: Dependant) -> set[str]:
 def _check_url(call: Call, known: set[str]) -> None:
     """A mistyped `dry_run` or `as_of` must not pass as if it had been left out."""
     query = call.scope["query_string"]
-    if "\x00" in call.scope["path"] or b"\x00" in unquote_to_bytes(query):
+    if "\x00" in call.scope["path"] or (query and b"\x00" in unquote_to_bytes(query)):
         raise Invalid.field("invalid_request", "", "URL に NUL が含まれています")
     if query and (unknown := sorted(call.query_params.keys() - known - {"_"})):  # `_` is the usual cache buster
         errors = [
@@ -105,7 +106,7 @@ class HubRoute(APIRoute):
 
         async def run(call: Call, actor: Actor | None, key: str | None) -> Response:
             hub = call.hub
-            turn: AbstractAsyncContextManager[None] = nullcontext()
+            turn: AbstractAsyncContextManager[None] = _NO_TURN
             if actor and roles:
                 call.actor, call.scope["token_id"] = actor, actor.token_id
                 if actor.role not in roles:
@@ -115,16 +116,16 @@ class HubRoute(APIRoute):
                 if self.include_in_schema:
                     _check_url(call, query_names)
                 if call.method in ("POST", "PUT", "PATCH"):
-                    call.keep_body(await read_body(call, limit), as_json=takes_json)
+                    await call.take_body(limit, as_json=takes_json)
                 with validating_for(hub.prefecture, hub.now()):
                     return await (handler(call) if key is None else answer_once(call, key, lambda: handler(call)))
 
         async def handle(request: Request) -> Response:
-            call = Call(request.scope, request.receive)
-            hub = call.hub = request.app.state.hub
+            call = request if type(request) is Call else Call(request.scope, request.receive)
+            hub = call.hub
             if roles is None:
                 return await run(call, None, None)
-            key = call.headers.get("idempotency-key") if call.method == "POST" else None
+            key = call.header(b"idempotency-key") if call.method == "POST" else None
             if may_presume and key is None and (presumed := tokens.presume(hub, call.secret)):
                 try:
                     return await run(call, presumed, None)
