@@ -5,7 +5,7 @@ where the ORM would cost more than the work. Inside a transaction, both use the 
 """
 
 import asyncio
-from collections.abc import AsyncIterator, Iterable, Iterator, Sequence
+from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager, nullcontext
 from contextvars import ContextVar
 from decimal import Decimal
@@ -91,13 +91,23 @@ async def _keep_session_state(_: Any) -> None:
     """No statement here changes session state, so the pool's reset would only be one more round trip."""
 
 
+async def _fetch_each(query: str, timeout: float, connection: Any, arguments: list[Sequence[Any]]) -> Any:
+    if arguments.count(arguments[0]) == len(arguments):  # such as every dashboard asking after one incident
+        return [await connection.fetchrow(query, *arguments[0], timeout=timeout)] * len(arguments)
+    return await connection.fetchmany(query, arguments, timeout=timeout)  # in one transaction
+
+
+async def _fetch_for_all(query: str, timeout: float, connection: Any, items: list[bytes]) -> list[Any]:
+    return [await connection.fetchval(query, json_array(items), timeout=timeout)] * len(items)
+
+
 _current: ContextVar[tuple["Database", object, AsyncSession] | None] = ContextVar("transaction", default=None)
 
 
 class Database:
     def __init__(self, url: str) -> None:
         self.url = url
-        self._batchers: dict[object, Batcher] = {}
+        self._batchers: dict[tuple[str, float], Batcher] = {}
         self._lock_waiters = asyncio.Semaphore(_POOL_SIZE // 2)
         self._engine = create_async_engine(
             "postgresql+asyncpg://",
@@ -197,27 +207,20 @@ class Database:
         if self.in_transaction:
             async with self.connection() as connection:
                 return await connection.fetchrow(query, *arguments)
-        if query not in self._batchers:
-            self._batchers[query] = Batcher(partial(self._fetch_each, query), is_outage)
-        return await self._batchers[query].add(arguments)
-
-    async def _fetch_each(self, query: str, arguments: list[Sequence[Any]]) -> Any:
-        async with self.connection(wait=CONNECT_TIMEOUT) as connection:
-            if arguments.count(arguments[0]) == len(arguments):  # such as every dashboard asking after one incident
-                return [await connection.fetchrow(query, *arguments[0], timeout=CONNECT_TIMEOUT)] * len(arguments)
-            return await connection.fetchmany(query, arguments, timeout=CONNECT_TIMEOUT)  # in one transaction
+        return await self._batcher(_fetch_each, query, CONNECT_TIMEOUT).add(arguments)
 
     async def shared_value(self, query: str, item: bytes, *, timeout: float) -> Any:
         """Like `shared_row`, for a statement that takes a JSON array: one run takes the items of concurrent calls."""
         if self.in_transaction:
-            return (await self._fetch_for_all(query, timeout, [item]))[0]
-        if (query, timeout) not in self._batchers:
-            self._batchers[query, timeout] = Batcher(partial(self._fetch_for_all, query, timeout), is_outage)
-        return await self._batchers[query, timeout].add(item)
+            async with self.connection() as connection:
+                return (await _fetch_for_all(query, timeout, connection, [item]))[0]
+        return await self._batcher(_fetch_for_all, query, timeout).add(item)
 
-    async def _fetch_for_all(self, query: str, timeout: float, items: list[bytes]) -> list[Any]:
-        async with self.connection(wait=timeout) as connection:
-            return [await connection.fetchval(query, json_array(items), timeout=timeout)] * len(items)
+    def _batcher(self, fetch: Callable[..., Any], query: str, timeout: float) -> Batcher:
+        if (query, timeout) not in self._batchers:
+            connect = partial(self.connection, wait=timeout)
+            self._batchers[query, timeout] = Batcher(connect, partial(fetch, query, timeout), is_outage)
+        return self._batchers[query, timeout]
 
     @contextmanager
     def outside_transaction(self) -> Iterator[None]:
