@@ -1,6 +1,8 @@
 """A small HTTP/1.1 client for load. It shares the machine with the hub, so it must cost far less than httpx."""
 
 import asyncio
+import itertools
+import math
 import re
 import time
 from collections import Counter
@@ -63,6 +65,9 @@ class Run:
     def rate(self):
         return len(self.latencies) / self.seconds
 
+    def __add__(self, other):
+        return Run(self.seconds + other.seconds, self.statuses + other.statuses, self.latencies + other.latencies)
+
     def only(self, status):
         assert set(self.statuses) == {status}, self.statuses
         return self
@@ -72,14 +77,14 @@ def percentile(values, share):
     return sorted(values)[min(len(values) - 1, int(len(values) * share))]
 
 
-async def run(port, next_message, *, connections=16, seconds=600.0, until=lambda: False, pause=0.0):
-    """Send as fast as answers come (or with a pause between), until the time is up or `until()`."""
-    result = Run()
+async def run(port, next_message, *, connections=16, seconds=600.0, count=math.inf, until=lambda: False, pause=0.0):
+    """Send as fast as answers come (or with a pause between), until the time is up, `count` are sent or `until()`."""
+    result, begun = Run(), itertools.count()
     opened = [await Connection.open(port) for _ in range(connections)]
     started = time.perf_counter()
 
     async def keep_sending(connection):
-        while (sent := time.perf_counter()) < started + seconds and not until():
+        while (sent := time.perf_counter()) < started + seconds and next(begun) < count and not until():
             status = await connection.send(next_message())
             result.statuses[status] += 1
             result.latencies.append(time.perf_counter() - sent)

@@ -12,7 +12,7 @@ import statistics
 import sys
 import tempfile
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from datetime import timedelta
 from pathlib import Path
 
@@ -26,11 +26,14 @@ from tests.support.mail_server import LoopbackMailServer
 from tests.support.processes import Process, free_port
 
 STREAMS = 500
+REQUESTS_A_TURN = 1_000
+SPELL_SECONDS = 5
+"""Of each load that has no floor."""
 
 
 class Bench:
-    def __init__(self, hub, floor_port, mail, seconds):
-        self.hub, self.floor_port, self.mail, self.seconds = hub, floor_port, mail, seconds
+    def __init__(self, hub, floor_port, mail, turns):
+        self.hub, self.floor_port, self.mail, self.turns = hub, floor_port, mail, turns
         self.port, self.admin = hub.settings["port"], hub.client(workload.ADMIN_TOKEN)
         self.reporters = workload.register(self.admin)
         self.url = self.open_incident()
@@ -61,21 +64,36 @@ class Bench:
         return psutil.Process(self.hub.popen.pid).memory_info().rss / 2**20
 
     async def fill_to(self, count):
-        (await load.run(self.port, self.next_report, until=lambda: self.stored >= count)).only(201)
+        (await load.run(self.port, self.next_report, count=count - self.stored)).only(201)
 
     async def come_to_rest(self):
         await asyncio.to_thread(self.admin.get, "/v1/tasks")
         await asyncio.sleep(3)
 
+    @contextmanager
+    def worker_paused(self):
+        """So that none of the hub's background work is done in the floor's time, or slows the floor."""
+        children = psutil.Process(self.hub.popen.pid).children()
+        (worker,) = (each for each in children if "worker" in each.cmdline())
+        background = [worker, *worker.children(recursive=True)]
+        try:
+            for each in background:
+                each.suspend()
+            yield
+        finally:
+            for each in background:
+                each.resume()
+
     async def against_floor(self, hub_request, floor_request, status):
-        """Three turns each, taken in alternation so that both meet the same machine. Medians."""
-        ours, floors = [], []
-        for _ in range(3):
-            await self.come_to_rest()
-            floors.append((await load.run(self.floor_port, floor_request, seconds=self.seconds)).only(status).rate)
-            ours.append((await load.run(self.port, hub_request, seconds=self.seconds)).only(status).rate)
-        ratio = statistics.median(own / floor for own, floor in zip(ours, floors, strict=True))
-        return ratio, f"{ratio:.3f} ({statistics.median(ours):,.0f}/s against {statistics.median(floors):,.0f}/s)"
+        """Short turns in alternation, because a shared host's speed drifts within seconds. Every turn counts."""
+        await self.come_to_rest()
+        ours, floors = load.Run(), load.Run()
+        for _ in range(self.turns):
+            with self.worker_paused():
+                floors += await load.run(self.floor_port, floor_request, count=REQUESTS_A_TURN)
+            ours += await load.run(self.port, hub_request, count=REQUESTS_A_TURN)
+        ratio = ours.only(status).rate / floors.only(status).rate
+        return ratio, f"{ratio:.3f} ({ours.rate:,.0f}/s against {floors.rate:,.0f}/s)"
 
     async def throughput(self):
         at = f"from {self.stored:,} reports"
@@ -92,8 +110,8 @@ class Bench:
 
     async def totals_under_writes(self):
         writes, reads = await asyncio.gather(
-            load.run(self.port, self.next_report, connections=1, pause=0.05, seconds=self.seconds * 2),
-            load.run(self.port, self.totals_request, seconds=self.seconds * 2),
+            load.run(self.port, self.next_report, connections=1, pause=0.05, seconds=SPELL_SECONDS * 2),
+            load.run(self.port, self.totals_request, seconds=SPELL_SECONDS * 2),
         )
         p99 = load.percentile(reads.only(200).latencies, 0.99)
         self.say(f"Totals under {writes.only(201).rate:.0f} writes/s", f"{reads.rate:,.0f}/s, p99 {p99 * 1000:.0f} ms")
@@ -175,10 +193,10 @@ class Bench:
                     (await admin.post(f"{self.url}/imports", params={"as_of": as_of}, content=sheet)).raise_for_status()
 
             runaway = load.request("GET", f"{self.url}/reports?limit=20", workload.ADMIN_TOKEN)
-            await self.intake_beside("nothing", asyncio.sleep(self.seconds))
+            await self.intake_beside("nothing", asyncio.sleep(SPELL_SECONDS))
             await self.intake_beside("PDF rendering", render())
             await self.intake_beside("imports of 179 rows", import_sheets())
-            flood = load.run(self.port, lambda: runaway, connections=400, seconds=self.seconds)
+            flood = load.run(self.port, lambda: runaway, connections=400, seconds=SPELL_SECONDS)
             await self.intake_beside("a runaway client on 400 connections", flood)
 
     def restart(self):
@@ -212,7 +230,7 @@ class Bench:
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--reports", type=int, default=100_000, help="the large store; the small one is a tenth")
-    parser.add_argument("--seconds", type=float, default=5, help="length of each turn")
+    parser.add_argument("--turns", type=int, default=15, help="of the hub and of its floor, for each ratio")
     options = parser.parse_args()
     print(
         f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {len(workload.KEYS)} figures a report"
@@ -228,7 +246,7 @@ def main():
             folder / "floor.log", floor_port, program=(sys.executable, "-m", "benchmarks.floor"), database_url=url
         )
         stack.enter_context(floor).wait_for("ready")
-        bench = Bench(hub, floor_port, mail, options.seconds)
+        bench = Bench(hub, floor_port, mail, options.turns)
         uvloop.run(bench.run(options.reports // 10, options.reports))
     sys.exit(bool(bench.missed))
 
