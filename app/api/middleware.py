@@ -31,8 +31,10 @@ _SAFE_ID = re.compile(rb"[A-Za-z0-9._-]{1,64}")
 
 
 def _request_id(scope: Scope) -> bytes:
-    given: bytes | None = dict(scope["headers"]).get(b"x-request-id")
-    return given if given and _SAFE_ID.fullmatch(given) else b"%016x" % random.getrandbits(64)
+    for name, given in scope["headers"]:
+        if name == b"x-request-id" and _SAFE_ID.fullmatch(given):
+            return bytes(given)
+    return b"%016x" % random.getrandbits(64)
 
 
 def _allowed_methods(scope: Scope) -> str:

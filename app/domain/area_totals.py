@@ -46,8 +46,14 @@ class Cell:
 
 
 _DERIVED = Source("derived")
+_FIGURE_KEYS = frozenset(CATALOGUE)
 _UNGRADED = frozenset(key for key in CATALOGUE if key.startswith(("injured_unclassified", "homes_unclassified")))
 NO_FIGURE = Cell(None, Status.UNKNOWN, Certainty.EXACT)
+
+
+def marks_of(cells: Mapping[str, Cell]) -> dict[str, Certainty]:
+    exact = Certainty.EXACT  # looking a member up costs more than the rest of the loop
+    return {key: cell.certainty for key, cell in cells.items() if cell.certainty is not exact}
 
 
 class Memoising:
@@ -114,8 +120,7 @@ class AreaTotals(Memoising):
     def readings(self) -> Figures:
         """The chosen and derived figures without their provenance."""
         return Figures(
-            {key: cell.value for key, cell in self.figures.items() if cell.value is not None},
-            {key: cell.certainty for key, cell in self.figures.items() if cell.certainty is not Certainty.EXACT},
+            {key: cell.value for key, cell in self.figures.items() if cell.value is not None}, marks_of(self.figures)
         )
 
     @cached_property
@@ -168,12 +173,13 @@ def _choose(reports: Sequence[tuple[Series, Origin]]) -> dict[str, Cell]:
     for series, origin in reports:
         figures = series.standing.figures
         source = Source("report", UUID(origin.report_id), series.agency.id)
-        for key in (origin.keys - numbered).intersection(CATALOGUE):
+        plain = Status.REPORTED, Certainty.EXACT, origin.as_of, source
+        for key in (origin.keys - numbered) & _FIGURE_KEYS:
             value = figures.values.get(key)
             if value is not None:
                 numbered.add(key)
             if value is not None and key not in figures.marks and key not in cells:
-                cells[key] = Cell(value, Status.REPORTED, Certainty.EXACT, origin.as_of, source)
+                cells[key] = Cell(value, *plain)
             elif value is not None:
                 doubt = cells.get(key, NO_FIGURE).certainty
                 # The preferred agency's word is not lost: its 多数 marks any number, and its 未確認 a zero.
@@ -201,14 +207,11 @@ def _may_overlap(parts: Mapping[str, Cell]) -> bool:
 
 
 def _add_derived(cells: dict[str, Cell]) -> None:
-    chosen = Figures(
-        {key: cell.value for key, cell in cells.items()},
-        {key: cell.certainty for key, cell in cells.items() if cell.certainty is not Certainty.EXACT},
-    )
+    chosen = Figures({key: cell.value for key, cell in cells.items()}, marks_of(cells))
     reported = dict(cells)
     for figure in DERIVED:
-        inside = {key: cell for key in INSIDE[figure.key] if (cell := reported.get(key))}
-        if not (as_of := max((cell.as_of for cell in inside.values() if cell.as_of), default=None)):
+        inside = {key: reported[key] for key in INSIDE[figure.key] if key in reported}
+        if not inside or not (as_of := max([cell.as_of for cell in inside.values() if cell.as_of], default=None)):
             continue
         whole = reported.get(figure.key, NO_FIGURE)
         if whole.value is None and whole.certainty is Certainty.UNCONFIRMED and whole.as_of and whole.as_of < as_of:

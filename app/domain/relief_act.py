@@ -38,8 +38,8 @@ def prefectural_threshold(population: int) -> int:
     return _PREFECTURAL[bisect_right(_PREFECTURAL_BANDS, population)]
 
 
-def lost_households(figures: Figures) -> Fraction | None:
-    """滅失世帯数, exactly: 全壊 counts as one, 半壊 as a half, 床上浸水 as a third.
+def lost_sixths(figures: Figures) -> int | None:
+    """滅失世帯数 in sixths of a household: 全壊 counts as one, 半壊 as a half, 床上浸水 as a third.
 
     None without any figure in households: buildings are never a stand-in.
     """
@@ -48,7 +48,7 @@ def lost_households(figures: Figures) -> Fraction | None:
         return None
     destroyed, major_half, half, flooded, both_halves = [int(count or 0) for count in counts]
     halves = max(major_half + half, both_halves)  # 第4号様式 has one box for the two
-    return Fraction(6 * destroyed + 3 * halves + 2 * flooded, 6)
+    return 6 * destroyed + 3 * halves + 2 * flooded
 
 
 def has_uncounted_households(figures: Figures) -> bool:
@@ -80,7 +80,8 @@ class Loss:
 
     @classmethod
     def of(cls, figures: Figures) -> "Loss":
-        return cls(lost_households(figures), bool(figures) and has_uncounted_households(figures))
+        sixths = lost_sixths(figures)
+        return cls(None if sixths is None else Fraction(sixths, 6), bool(figures) and has_uncounted_households(figures))
 
     def reaches(self, figure: int) -> bool | None:
         if self.households is not None and self.households >= figure:

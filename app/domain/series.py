@@ -187,6 +187,9 @@ INSIDE = {figure.key: frozenset(figure.parts).union(each.key for each in _TERMS[
 
 def sum_of_parts(figure: Figure, figures: Figures) -> Reading | None:
     """None where they say nothing. 重傷 0 with 軽傷 多数 is 多数, not 0."""
+    inside = INSIDE[figure.key]
+    if figures.values.keys().isdisjoint(inside) and inside.isdisjoint(figures.marks):
+        return None
     known, marks = [], []
     mark: Certainty | None
     for term in _TERMS[figure.key]:

@@ -10,7 +10,7 @@ from typing import Annotated
 from pydantic import Field
 
 from app.domain.agencies import AgencyKind
-from app.domain.area_totals import NO_FIGURE, AreaTotals, Cell, Memoising, Value, total_area
+from app.domain.area_totals import NO_FIGURE, AreaTotals, Cell, Memoising, Value, marks_of, total_area
 from app.domain.areas import JURISDICTION, area_name, unassigned_area
 from app.domain.figures import CALLS_119, CATALOGUE, RULABLE, RULED, Number
 from app.domain.incidents import Incident
@@ -125,7 +125,7 @@ class Totals(Memoising):
 def _sum_cells(key: str, cells: Mapping[str, Cell], expected: Collection[str]) -> Total:
     values = [cell.value for cell in cells.values() if cell.value is not None]
     peaks = [cell.peak for cell in cells.values() if cell.peak is not None]
-    marked = {area: cell.certainty for area, cell in cells.items() if cell.certainty is not Certainty.EXACT}
+    marked = marks_of(cells)
     certainty = least_certain(marked.values())
     if not values and not marked:
         status = Status.UNKNOWN
@@ -159,7 +159,7 @@ def _count_calls_once(
             if cell.status is not Status.UNKNOWN:
                 counted[agency.id] = cell
         elif cell.value:
-            alike = [code for code in cells if agency.covers(code) and cells[code].value == cell.value]
+            alike = [code for code in cells if cells[code].value == cell.value and agency.covers(code)]
             covered.update(alike[1:])
     remaining = {area: cell for area, cell in counted.items() if area not in covered}
     return _sum_cells(key, remaining, [code for code in expected if code not in covered])

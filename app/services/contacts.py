@@ -92,14 +92,16 @@ async def registry(hub: Hub) -> Registry:
     return Registry(in_order([*hub.resource(_from_settings), *stored]), networks)
 
 
-async def current_route(hub: Hub, to: str) -> list[RouteStep]:
+async def current_route(hub: Hub, to: Party) -> list[RouteStep]:
     """For receipts, which are many: it may be a second behind another replica's edit."""
     recent = hub.resource(_recent)
     if recent.registry is None or recent.until < time.monotonic():
         recent.until = time.monotonic() + _CACHED_SECONDS  # first, so that one caller reads it and not all
         await hub.db.shared_row("SELECT 1")  # this may be a request's first word with a database that hangs
-        recent.registry = await registry(hub)
-    return recent.registry.route(Party(to), hub.now())
+        fresh = await registry(hub)
+        if recent.registry is None or recent.registry != fresh:  # an unchanged one has its routes worked out
+            recent.registry = fresh
+    return recent.registry.route(to, hub.now())
 
 
 async def sheet(hub: Hub) -> bytes:

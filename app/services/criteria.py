@@ -1,6 +1,7 @@
 """The reporting criteria of this hub: the national table and its prefecture's additions."""
 
 from app.domain.area_totals import AreaTotals
+from app.domain.contacts import Party
 from app.domain.criteria import situations
 from app.domain.criteria.assessment import Assessment
 from app.domain.criteria.evidence import READ_BESIDE_THE_RULES, Evidence
@@ -71,8 +72,8 @@ async def evaluate(hub: Hub, situation: Situation) -> Evaluation:
     municipality = hub.prefecture.municipalities.get(situation.municipality or "")
     evidence = situations.of_report(situation.kind, situation.hazard, situation.figures, boxes, hub.now(), municipality)
     assessment = hub.resource(_rulebook).assess(evidence)
-    route = await contacts.current_route(hub, "fdma") if assessment.may_be_direct else []
-    return Evaluation(fdma_contacts=list(route), **dict(assessment))
+    route = await contacts.current_route(hub, Party.FDMA) if assessment.may_be_direct else []
+    return Evaluation(fdma_contacts=route, **dict(assessment))
 
 
 def rules(hub: Hub, kind: IncidentKind | None = None, hazard: Hazard | None = None) -> list[Rule]:

@@ -123,7 +123,7 @@ async def _receipt(
         warnings=warnings,
         criteria=assessment,
         continued_direct_report=continued,
-        fdma_contacts=list(route),
+        fdma_contacts=route,
     )
 
 

@@ -7,10 +7,10 @@ a box left out keeps its value, and null takes it back.
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 from typing import Annotated, Any, ClassVar, Final, Literal, Self, TypeVar, get_args
 
 from pydantic import (
@@ -188,6 +188,7 @@ def flatten(sections: Mapping[str, Section | list[Record]]) -> tuple[Boxes, Boxe
     return public, personal
 
 
+@lru_cache(maxsize=2048)
 def section_of(path: str) -> tuple[str, str | None, str]:
     """A box's path as (section, the record's ref if it is in a list, field)."""
     owner, _, name = path.rpartition(".")
@@ -195,13 +196,13 @@ def section_of(path: str) -> tuple[str, str | None, str]:
     return section, ref[:-1] if bracket else None, name
 
 
-def unflatten(boxes: Boxes, *, as_filed: bool = False) -> dict[str, Any]:
-    """Boxes in the nested shape of a report. Removed rows and nulls are dropped, unless `as_filed`."""
+def unflatten(boxes: Boxes, *, as_filed: bool = False, only: Container[str] | None = None) -> dict[str, Any]:
+    """Boxes in the nested shape of a report, or of some sections. Removed rows and nulls are dropped, unless `as_filed`."""
     groups: dict[str, Any] = {}
     rows: dict[str, dict[str, Boxes]] = {}
     for path, value in boxes.items():
         section, ref, name = section_of(path)
-        if value is None and (name == "removed" or not as_filed):
+        if (only is not None and section not in only) or (value is None and (name == "removed" or not as_filed)):
             continue
         owner = groups.setdefault(section, {}) if ref is None else rows.setdefault(section, {}).setdefault(ref, {})
         owner[name] = value

@@ -70,10 +70,8 @@ class PrefecturalSections(SectionSet):
 
     def notices(self, context: CheckContext) -> Iterator[Notice]:
         yield from super().notices(context)
-        checked = {path: value for path, value in context.boxes.items() if path.partition("[")[0] in _CHECKED_LISTS}
-        if not checked:
-            return
-        lists = unflatten(checked)
+        standing = unflatten(context.boxes, only=_CHECKED_SECTIONS)
+        lists = {name: rows for name, rows in standing.items() if isinstance(rows, list)}
         given = {name: rows for name in lists if (rows := getattr(self, name))}
         yield from disagreements(lists, context.figures, given, context.given_figures)
         if own := sorted(_OWN_SECTIONS.intersection(given)):
@@ -86,7 +84,7 @@ class PrefecturalSections(SectionSet):
 
 
 _OWN_SECTIONS = frozenset(PrefecturalSections.model_fields)
-_CHECKED_LISTS = _OWN_SECTIONS.union(tally.section for tally in TALLIES)
+_CHECKED_SECTIONS = _OWN_SECTIONS.union(tally.section for tally in TALLIES)
 
 
 def _reversed_periods(given: Mapping[str, Sequence[Record]]) -> Iterator[Notice]:
