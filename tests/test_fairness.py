@@ -1,7 +1,8 @@
 import asyncio
+import weakref
 
-from app.routers.base import receiving
-from app.routers.base.fairness import AT_ONCE, BURST_SECONDS, WAITING_AT_MOST
+from app.routers.base import calls, receiving
+from app.routers.base.fairness import AT_ONCE, BURST_SECONDS, LARGE_AT_ONCE, LARGE_JSON, WAITING_AT_MOST
 from tests.support.hubs import eventually, ok
 
 
@@ -76,3 +77,24 @@ async def test_reports_that_wait_for_an_import_hold_up_no_other_report(site):
         await asyncio.create_task(free.report(incident, number=2))
         assert not any(task.done() for task in waiting)
     await asyncio.gather(*waiting)
+
+
+async def test_large_bodies_that_are_refused_do_not_pile_up_in_memory(site, monkeypatch):
+    class Parsed(dict):
+        pass
+
+    parse_json, parsed, most = calls.parse_json, [], 0
+
+    def watched(body):
+        nonlocal most
+        parsed.append(weakref.ref(value := Parsed(parse_json(body))))
+        most = max(most, sum(each() is not None for each in parsed))
+        return value
+
+    incident = await site.operator.open_incident()
+    reporters = [await site.client_for(code) for code in list(site.hub.prefecture.municipalities)[:20]]
+    monkeypatch.setattr(calls, "parse_json", watched)
+    body = {"as_of": "不明", "overview": {"summary": "x" * LARGE_JSON, "typo": 1}}
+    answers = await asyncio.gather(*(each.post(f"/v1/incidents/{incident}/reports", json=body) for each in reporters))
+    assert {each.status_code for each in answers} == {422}
+    assert most <= 3 * LARGE_AT_ONCE

@@ -128,7 +128,7 @@ def _tallies_of(sections: frozenset[str]) -> dict[str, list[Tally]]:
 def disagreements(
     lists: Mapping[str, Sequence[Row]], figures: Figures, given_lists: Container[str], given_figures: Figures
 ) -> Iterator[Notice]:
-    """Warnings for the figures whose list or count this report gives."""
+    """Warnings for the figures whose list or count this report gives. A list with no row of a kind says nothing of it."""
     for key, tallies in _tallies_of(frozenset(lists)).items():
         amounts = [tally.amount_in(row) for tally in tallies for row in filter(tally.counts, lists[tally.section])]
         is_touched = amounts and (key in given_figures or any(tally.section in given_lists for tally in tallies))

@@ -33,16 +33,19 @@ class Call(Request):
             raise Unauthorized("token_required", "Authorization: Bearer <トークン> を付けてください")
         return secret.strip()
 
-    async def take_body(self, limit: int, *, as_json: bool) -> None:
-        """Hand FastAPI a body that has been read within limits, and parsed. A request that starts again has it."""
+    async def take_body(self, limit: int) -> bytes:
+        """Read it within limits, for FastAPI to find. A request that starts again has it already."""
         if "_body" not in vars(self):
-            body = await self.hub.resource(Receiver).body(self._receive, self.header(b"content-length") or "", limit)
-            self._body = body or (b"{}" if as_json else b"")
-        if as_json:
-            self._json = parse_json(self._body)
-            if self.header(b"content-type") != "application/json":  # `curl -d` calls it a form
-                self._headers = self.headers.mutablecopy()
-                self._headers["content-type"] = "application/json"
+            declared_size = self.header(b"content-length") or ""
+            self._body = await self.hub.resource(Receiver).body(self._receive, declared_size, limit)
+        return self._body
+
+    def parse_body(self) -> None:
+        self._body = self._body or b"{}"
+        self._json = parse_json(self._body)
+        if self.header(b"content-type") != "application/json":  # `curl -d` calls it a form
+            self._headers = self.headers.mutablecopy()
+            self._headers["content-type"] = "application/json"
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,10 @@
-"""Limits per token, in each process, so that one runaway client cannot starve the rest."""
+"""Limits in each process, so that one runaway client cannot starve the rest."""
 
 import asyncio
+import gc
 import time
 from collections import defaultdict
+from contextlib import AbstractAsyncContextManager, nullcontext
 from uuid import UUID
 
 from app.domain.problems import TooManyRequests
@@ -11,6 +13,9 @@ from app.services.hub import Hub
 BURST_SECONDS = 20
 AT_ONCE = 8
 WAITING_AT_MOST = 200
+LARGE_JSON = 100_000
+LARGE_AT_ONCE = 2
+NO_WAIT = nullcontext()
 
 
 class Allowance:
@@ -44,3 +49,21 @@ class Allowance:
 
 def allowances(hub: Hub) -> defaultdict[UUID | None, Allowance]:
     return defaultdict(lambda: Allowance(hub.settings.rate_limit))
+
+
+class JsonRoom:
+    """Parsed and checked, a body takes some thirty times its size. This keeps down how many are in memory."""
+
+    def __init__(self, _: Hub) -> None:
+        self._places_for_large = asyncio.Semaphore(LARGE_AT_ONCE)
+        self._refused_bytes = 0
+
+    def place_for(self, size: int) -> AbstractAsyncContextManager[None]:
+        return self._places_for_large if size > LARGE_JSON else NO_WAIT
+
+    def note_refusal(self, size: int) -> None:
+        """A refused body is held in a cycle with its errors. Routine collections count objects, and come far too late."""
+        self._refused_bytes += size
+        if self._refused_bytes > LARGE_JSON * LARGE_AT_ONCE:
+            self._refused_bytes = 0
+            gc.collect()

@@ -1,7 +1,7 @@
 """The steps before every route's own work: token, role, fair share, body, and Idempotency-Key."""
 
 from collections.abc import Callable
-from contextlib import AbstractAsyncContextManager, nullcontext
+from contextlib import AbstractAsyncContextManager
 from typing import Any, TypeVar, get_type_hints
 from urllib.parse import unquote_to_bytes
 
@@ -31,7 +31,7 @@ from app.domain.problems import (
 from app.domain.text import nearest, unknown_name
 from app.routers.base.calls import Allow, Call
 from app.routers.base.direct import Handler, direct_app, direct_handler, is_direct
-from app.routers.base.fairness import allowances
+from app.routers.base.fairness import NO_WAIT, JsonRoom, allowances
 from app.routers.base.receiving import DEFAULT_LIMIT
 from app.routers.base.replays import answer_once
 from app.services import tokens
@@ -39,7 +39,6 @@ from app.services import tokens
 Endpoint = TypeVar("Endpoint", bound=Callable[..., Any])
 _LIMITS: dict[Callable[..., Any], int] = {}
 _CONFIRM_TOKENS: set[Callable[..., Any]] = set()
-_NO_TURN = nullcontext()
 
 
 def body_limit(size: int) -> Callable[[Endpoint], Endpoint]:
@@ -106,7 +105,7 @@ class HubRoute(APIRoute):
 
         async def run(call: Call, actor: Actor | None, key: str | None) -> Response:
             hub = call.hub
-            turn: AbstractAsyncContextManager[None] = _NO_TURN
+            turn: AbstractAsyncContextManager[None] = NO_WAIT
             if actor and roles:
                 call.actor, call.scope["token_id"] = actor, actor.token_id
                 if actor.role not in roles:
@@ -115,10 +114,18 @@ class HubRoute(APIRoute):
             async with turn:
                 if self.include_in_schema:
                     _check_url(call, query_names)
-                if call.method in ("POST", "PUT", "PATCH"):
-                    await call.take_body(limit, as_json=takes_json)
-                with validating_for(hub.prefecture, hub.now()):
-                    return await (handler(call) if key is None else answer_once(call, key, lambda: handler(call)))
+                body = await call.take_body(limit) if call.method in ("POST", "PUT", "PATCH") else b""
+                room, json_size = hub.resource(JsonRoom), len(body) if takes_json else 0
+                try:
+                    async with room.place_for(json_size):
+                        if takes_json:
+                            call.parse_body()
+                        with validating_for(hub.prefecture, hub.now()):
+                            answer = handler(call) if key is None else answer_once(call, key, lambda: handler(call))
+                            return await answer
+                except (Problem, RequestValidationError):
+                    room.note_refusal(json_size)
+                    raise
 
         async def handle(request: Request) -> Response:
             call = request if type(request) is Call else Call(request.scope, request.receive)
