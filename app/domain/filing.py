@@ -1,7 +1,7 @@
 """Whose series a report belongs to, and whether its sender may write there."""
 
 import hashlib
-from typing import Any
+from typing import Any, NamedTuple
 
 import orjson
 
@@ -11,6 +11,7 @@ from app.domain.incidents import Incident
 from app.domain.places import Prefecture
 from app.domain.problems import Forbidden, Invalid
 from app.domain.reports import ReportIn
+from app.domain.sections.base import Boxes
 
 
 def check_proxy(actor: Actor, report: ReportIn) -> None:
@@ -49,18 +50,28 @@ def check_jurisdiction(agency: Agency, area: str, incident: Incident) -> None:
         raise Forbidden("outside_jurisdiction", f"{agency.name}の管轄外の市町村です")
 
 
-def fingerprint(report: ReportIn, figures: dict[str, Any], boxes: dict[str, Any]) -> str:
+class Content(NamedTuple):
+    """What a report says, as it is stored."""
+
+    figures: dict[str, Any]
+    boxes: Boxes
+    personal: Boxes
+    fingerprint: str
     """Equal for the same report sent again, by whatever channel. Personal boxes are no part of it."""
-    content = (report.as_of.isoformat(), report.number, report.stage, report.form, report.relay_requested)
-    canonical = orjson.dumps([content, figures, boxes], option=orjson.OPT_SORT_KEYS)
-    return hashlib.sha256(canonical).hexdigest()[:32]
 
 
-def lineage(number: int | None, content: str, *, proxy: bool) -> str:
+def content_of(report: ReportIn) -> Content:
+    figures, (boxes, personal) = report.figures.to_json(), report.boxes()
+    heading = (report.as_of.isoformat(), report.number, report.stage, report.form, report.relay_requested)
+    canonical = orjson.dumps([heading, figures, boxes], option=orjson.OPT_SORT_KEYS)
+    return Content(figures, boxes, personal, hashlib.sha256(canonical).hexdigest()[:32])
+
+
+def lineage(report: ReportIn, *, proxy: bool) -> str:
     """What a report and its corrections have in common. An agency's own numbers sort in numeric order.
 
     A number copied down by the prefecture is kept apart, so that it never blocks the agency's own report.
     """
-    if number is None:
-        return f"content:{content}"
-    return f"{'proxy:' if proxy else ''}{number:07}"
+    if report.number is None:
+        return f"content:{content_of(report).fingerprint}"
+    return f"{'proxy:' if proxy else ''}{report.number:07}"

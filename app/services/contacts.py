@@ -20,7 +20,6 @@ from app.domain.contacts import (
     NetworkState,
     Party,
     Registry,
-    RouteStep,
     in_order,
 )
 from app.domain.journal import Audience
@@ -92,7 +91,7 @@ async def registry(hub: Hub) -> Registry:
     return Registry(in_order([*hub.resource(_from_settings), *stored]), networks)
 
 
-async def current_route(hub: Hub, to: Party) -> list[RouteStep]:
+async def recent_registry(hub: Hub) -> Registry:
     """For receipts, which are many: it may be a second behind another replica's edit."""
     recent = hub.resource(_recent)
     if recent.registry is None or recent.until < time.monotonic():
@@ -101,7 +100,7 @@ async def current_route(hub: Hub, to: Party) -> list[RouteStep]:
         fresh = await registry(hub)
         if recent.registry is None or recent.registry != fresh:  # an unchanged one has its routes worked out
             recent.registry = fresh
-    return recent.registry.route(to, hub.now())
+    return recent.registry
 
 
 async def sheet(hub: Hub) -> bytes:

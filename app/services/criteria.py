@@ -72,7 +72,7 @@ async def evaluate(hub: Hub, situation: Situation) -> Evaluation:
     municipality = hub.prefecture.municipalities.get(situation.municipality or "")
     evidence = situations.of_report(situation.kind, situation.hazard, situation.figures, boxes, hub.now(), municipality)
     assessment = hub.resource(_rulebook).assess(evidence)
-    route = await contacts.current_route(hub, Party.FDMA) if assessment.may_be_direct else []
+    route = (await contacts.recent_registry(hub)).route(Party.FDMA, hub.now()) if assessment.may_be_direct else []
     return Evaluation(fdma_contacts=route, **dict(assessment))
 
 

@@ -1,7 +1,6 @@
 """Finding the series and the lineage that a report belongs to."""
 
 from dataclasses import dataclass
-from typing import Any
 from uuid import UUID
 
 from sqlmodel import col, select
@@ -10,7 +9,6 @@ from app.domain import filing
 from app.domain.agencies import Actor, Agency, AgencyKind
 from app.domain.problems import Invalid
 from app.domain.reports import ReportIn
-from app.domain.sections.base import Boxes
 from app.services import agencies, incidents, tokens
 from app.services.hub import Hub
 from app.services.recent_series import SeriesAt
@@ -29,10 +27,6 @@ class Filing:
     lineage: str
     revision: int
     number: int | None
-    fingerprint: str
-    figures: dict[str, Any]
-    boxes: Boxes
-    personal: Boxes
     is_routine: bool
 
     @property
@@ -52,7 +46,7 @@ async def _original(hub: Hub, report: ReportIn, actor: Actor, incident_id: UUID)
 
 async def _by_number(hub: Hub, place: Filing) -> ReportRow | None:
     """The numbered report that a revision corrects: here or in a joined incident, the agency's own before a proxy's."""
-    lineages = [filing.lineage(place.number, "", proxy=proxy) for proxy in (False, True)]
+    lineages = [filing.lineage(place.report, proxy=proxy) for proxy in (False, True)]
     query = select(ReportRow).where(
         col(ReportRow.incident_id).in_(await incidents.family_ids(hub, place.incident_id)),
         ReportRow.agency_id == place.agency.id,
@@ -87,25 +81,8 @@ async def place_report(hub: Hub, actor: Actor, incident_id: UUID, report: Report
     area = filing.named_area(report, agency, hub.prefecture) or (
         original.area if original else filing.default_area(agency, await incidents.get(hub, incident_id))
     )
-    figures, (boxes, personal) = report.figures.to_json(), report.boxes()
-    await hub.crowd.next_stage()
-    fingerprint = filing.fingerprint(report, figures, boxes)
-    lineage = filing.lineage(report.number, fingerprint, proxy=agency.id != actor.agency.id)
-    place = Filing(
-        report,
-        actor,
-        incident_id,
-        agency,
-        area,
-        lineage,
-        report.revision,
-        report.number,
-        fingerprint,
-        figures,
-        boxes,
-        personal,
-        is_routine,
-    )
+    lineage = filing.lineage(report, proxy=agency.id != actor.agency.id)
+    place = Filing(report, actor, incident_id, agency, area, lineage, report.revision, report.number, is_routine)
     if original is None and report.revision > 1:
         original = await _by_number(hub, place)
     if original:

@@ -1,0 +1,128 @@
+"""What a report comes to, given the state of its series: its warnings, its receipt and its write. Nothing here waits."""
+
+import sys
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+from uuid import uuid4
+
+from app.domain.contacts import Registry, party_for
+from app.domain.filing import Content, content_of
+from app.domain.models import Notice
+from app.domain.receipts import Receipt
+from app.domain.report_notices import notices_on
+from app.domain.series import Series, Standing, Statement
+from app.domain.town_halls import office_check_notices
+from app.services import criteria
+from app.services.filing import Filing
+from app.services.hub import Hub
+from app.services.stages import Stages
+from app.store.reports import SeriesState, Write, prepare_write
+
+
+class Draft(NamedTuple):
+    """A report checked against one state of its series."""
+
+    receipt: Receipt
+    write: Write | None
+    """None for a repeat."""
+
+
+def _standing_with(
+    place: Filing, state: SeriesState, statement: Statement, stored: Sequence[Statement] | None
+) -> Standing:
+    if stored is None:
+        return state.standing.followed_by(statement)
+    if state.revisions and state.revisions[-1].revision > place.revision:
+        return state.standing  # its own correction overtook it on the way
+    replaced = {each.id for each in state.revisions}
+    return Standing.of([*(each for each in stored if each.report_id not in replaced), statement])
+
+
+def _warnings(hub: Hub, place: Filing, state: SeriesState, after: Series) -> list[Notice]:
+    is_own_number = place.lineage.isdecimal()
+    warnings = notices_on(
+        place.report, hub.prefecture, state.root, state.standing, after, state.neighbours if is_own_number else None
+    )
+    warnings += office_check_notices(hub.profile.office_check_from, after)
+    if place.revision > 1 and not state.revisions:
+        warnings.append(Notice(code="original_missing", detail="訂正の元の報告が届いていません", pointer="/revision"))
+    if state.incident.joined_into:
+        warnings.append(Notice(code="incident_joined", detail=f"この事案は「{state.root.name}」に統合されています"))
+    return warnings
+
+
+def _columns(hub: Hub, place: Filing, content: Content, statement: Statement, warnings: list[Notice]) -> dict[str, Any]:
+    report, now = place.report, hub.now()
+    return {
+        "as_of": report.as_of,
+        "stage": report.stage,
+        "form": report.form,
+        "channel": report.channel,
+        "detected_at": report.detected_at,
+        "relay_requested": report.relay_requested,
+        "reporter": report.reporter,
+        "department": report.department,
+        "phone": report.phone,
+        "receiver": report.receiver,
+        "reason": report.reason,
+        "id": statement.report_id,
+        "incident_id": place.incident_id,
+        "agency_id": place.agency.id,
+        "area": place.area,
+        "lineage": place.lineage,
+        "revision": place.revision,
+        "number": place.number,
+        "reported_at": report.reported_at or now,
+        "received_at": now,
+        "entered_by": place.actor.agency.id,
+        "token_id": place.actor.token_id,
+        "fingerprint": content.fingerprint,
+        "shape": statement.shape,
+        "levels": statement.levels,
+        "figures": content.figures,
+        "boxes": content.boxes,
+        "warnings": [each.model_dump() for each in warnings],
+    }
+
+
+def receipt_for(
+    hub: Hub,
+    report_id: str,
+    state: SeriesState,
+    after: Series,
+    warnings: list[Notice],
+    registry: Registry,
+    *,
+    repeated: bool,
+) -> Receipt:
+    assessment = criteria.assess_series(hub, state.root, after)
+    continued = after.agency.id in state.root.direct_reporters
+    party = party_for(drill=state.root.drill)  # a drill is never told to ring the FDMA
+    return Receipt(
+        id=report_id,
+        incident_id=state.incident.id,
+        repeated=repeated,
+        warnings=warnings,
+        criteria=assessment,
+        continued_direct_report=continued,
+        fdma_contacts=registry.route(party, hub.now()) if continued or assessment.may_be_direct else [],
+    )
+
+
+def draft(
+    hub: Hub, place: Filing, state: SeriesState, stored: Sequence[Statement] | None, registry: Registry
+) -> Stages[Draft]:
+    """`stored` is the series' reports, or None if this one simply follows them all."""
+    report, content = place.report, content_of(place.report)
+    yield
+    said = report.stage, report.figures, content.boxes, report.relay_requested
+    statement = Statement(str(uuid4()), report.as_of, place.number, sys.maxsize, *said)
+    after = Series(place.agency, place.area, _standing_with(place, state, statement, stored))
+    yield
+    warnings = _warnings(hub, place, state, after)
+    yield
+    # Made first, so that nothing can fail between the commit and the answer.
+    receipt = receipt_for(hub, statement.report_id, state, after, warnings, registry, repeated=False)
+    yield
+    columns = _columns(hub, place, content, statement, warnings)
+    return Draft(receipt, prepare_write(place.actor.agency, columns, content.personal, state, after.standing))
