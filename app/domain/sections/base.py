@@ -24,6 +24,7 @@ from pydantic import (
     WrapValidator,
     model_validator,
 )
+from pydantic_core import to_jsonable_python
 
 from app.domain.figures import Number
 from app.domain.incidents import Incident
@@ -37,6 +38,7 @@ Boxes = dict[str, Any]
 T = TypeVar("T")
 
 _LARGEST = 10**12
+_PLAIN_TYPES = frozenset({str, int, bool})
 # A counter says nothing about size and may be dropped. A unit of measure could differ from the box's own.
 _PLAIN_NUMBER = re.compile(
     r"(?P<number>-?(?:\d{1,3}(?:,\d{3}){1,4}|\d{1,13})(?:\.\d{1,9})?) ?(?:人|名|台|機|隊|棟|戸|世帯|件|箇所|か所)?",
@@ -44,11 +46,15 @@ _PLAIN_NUMBER = re.compile(
 )
 
 
+def says_unconfirmed(value: Any) -> bool:
+    return isinstance(value, str) and fold(value) in Certainty.UNCONFIRMED.spellings
+
+
 def _allow_unconfirmed(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
     try:
         return handler(value)
     except ValidationError as error:
-        if isinstance(value, str) and fold(value) in Certainty.UNCONFIRMED.spellings:
+        if says_unconfirmed(value):
             return UNCONFIRMED
         # Say what is wrong with the value itself, not that it also differs from "unconfirmed".
         own = [each for each in error.errors() if each["loc"][:1] != ("literal['unconfirmed']",)]
@@ -167,15 +173,22 @@ def section_class(annotation: Any) -> type[Section] | None:
     return next(filter(None, map(section_class, get_args(annotation))), None)
 
 
+def _as_json(value: Any) -> Any:
+    """What `model_dump` would give, without its walk over every empty box and every member of a union."""
+    if type(value) in _PLAIN_TYPES:
+        return value
+    return float(value) if isinstance(value, Decimal) else to_jsonable_python(value)
+
+
 def flatten(sections: Mapping[str, Section | list[Record]]) -> tuple[Boxes, Boxes]:
     """The boxes that were filled in or taken back: those that anyone may see, and the personal ones."""
     public: Boxes = {}
     personal: Boxes = {}
 
     def add(prefix: str, section: Section) -> None:
-        private = section.personal_fields()
-        for name, value in section.__pydantic_serializer__.to_python(section, mode="json", exclude_unset=True).items():
-            (personal if name in private else public)[prefix + name] = value
+        private, values = section.personal_fields(), vars(section)
+        for name in filter(section.model_fields_set.__contains__, values):  # in the form's order
+            (personal if name in private else public)[prefix + name] = _as_json(values[name])
 
     for name, section in sections.items():
         if not isinstance(section, list):

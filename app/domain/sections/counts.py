@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import PlainValidator, WithJsonSchema
 
 from app.domain.readings import Certainty
-from app.domain.sections.base import UNCONFIRMED, plain_number
+from app.domain.sections.base import UNCONFIRMED, plain_number, says_unconfirmed
 from app.domain.text import fold
 
 _ABOUT = "約"
@@ -14,12 +14,12 @@ _ROUGH = re.compile(r"(?:約|およそ|推計|推定|概ね)(.+?)(?:程度|前�
 
 
 def _parse(value: Any) -> int | str | None:
+    if says_unconfirmed(value):
+        return UNCONFIRMED
     if isinstance(value, str) and len(value) <= 60:
         text = fold(value)
         if text in Certainty.MANY.spellings:
             return Certainty.MANY.label
-        if text in Certainty.UNCONFIRMED.spellings:
-            return UNCONFIRMED
         if rough := _ROUGH.fullmatch(text):
             return f"{_ABOUT}{plain_number(rough[1] or rough[2]):,}"
     return None if value is None else int(plain_number(value))
