@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, Literal, Protocol, TypeVar
 from uuid import UUID
 
 from pydantic import Field, PlainSerializer, WithJsonSchema
@@ -51,9 +51,18 @@ _UNGRADED = frozenset(key for key in CATALOGUE if key.startswith(("injured_uncla
 NO_FIGURE = Cell(None, Status.UNKNOWN, Certainty.EXACT)
 
 
-def marks_of(cells: Mapping[str, Cell]) -> dict[str, Certainty]:
+class _Valued(Protocol):
+    value: Value
+    certainty: Certainty
+
+
+def marks_of(cells: Mapping[str, _Valued]) -> dict[str, Certainty]:
     exact = Certainty.EXACT  # looking a member up costs more than the rest of the loop
     return {key: cell.certainty for key, cell in cells.items() if cell.certainty is not exact}
+
+
+def readings_of(cells: Mapping[str, _Valued]) -> Figures:
+    return Figures({key: cell.value for key, cell in cells.items() if cell.value is not None}, marks_of(cells))
 
 
 class Memoising:
@@ -119,9 +128,7 @@ class AreaTotals(Memoising):
     @cached_property
     def readings(self) -> Figures:
         """The chosen and derived figures without their provenance."""
-        return Figures(
-            {key: cell.value for key, cell in self.figures.items() if cell.value is not None}, marks_of(self.figures)
-        )
+        return readings_of(self.figures)
 
     @cached_property
     def boxes(self) -> Boxes:
@@ -211,7 +218,7 @@ def _add_derived(cells: dict[str, Cell]) -> None:
     reported = dict(cells)
     for figure in DERIVED:
         inside = {key: reported[key] for key in INSIDE[figure.key] if key in reported}
-        if not inside or not (as_of := max([cell.as_of for cell in inside.values() if cell.as_of], default=None)):
+        if not (as_of := max([cell.as_of for cell in inside.values() if cell.as_of], default=None)):
             continue
         whole = reported.get(figure.key, NO_FIGURE)
         if whole.value is None and whole.certainty is Certainty.UNCONFIRMED and whole.as_of and whole.as_of < as_of:

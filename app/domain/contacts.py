@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
-from functools import cache, lru_cache
+from functools import cache
 from typing import Annotated, Any, Self
 
 import holidays
@@ -177,7 +177,6 @@ def _national_holidays(year: int) -> frozenset[date]:
     return frozenset(holidays.country_holidays("JP", years=year))
 
 
-@lru_cache(maxsize=64)
 def is_working_day(day: date) -> bool:
     year_end = (day.month, day.day) >= (12, 29) or (day.month, day.day) <= (1, 3)
     return day.weekday() < 5 and not year_end and day not in _national_holidays(day.year)

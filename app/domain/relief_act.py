@@ -38,7 +38,7 @@ def prefectural_threshold(population: int) -> int:
     return _PREFECTURAL[bisect_right(_PREFECTURAL_BANDS, population)]
 
 
-def lost_sixths(figures: Figures) -> int | None:
+def _lost_sixths(figures: Figures) -> int | None:
     """滅失世帯数 in sixths of a household: 全壊 counts as one, 半壊 as a half, 床上浸水 as a third.
 
     None without any figure in households: buildings are never a stand-in.
@@ -49,6 +49,11 @@ def lost_sixths(figures: Figures) -> int | None:
     destroyed, major_half, half, flooded, both_halves = [int(count or 0) for count in counts]
     halves = max(major_half + half, both_halves)  # 第4号様式 has one box for the two
     return 6 * destroyed + 3 * halves + 2 * flooded
+
+
+def meets_first_clause(figures: Figures, population: int) -> bool:
+    """1号, by the households counted so far."""
+    return (_lost_sixths(figures) or 0) >= 6 * threshold(population)
 
 
 def has_uncounted_households(figures: Figures) -> bool:
@@ -80,7 +85,7 @@ class Loss:
 
     @classmethod
     def of(cls, figures: Figures) -> "Loss":
-        sixths = lost_sixths(figures)
+        sixths = _lost_sixths(figures)
         return cls(None if sixths is None else Fraction(sixths, 6), bool(figures) and has_uncounted_households(figures))
 
     def reaches(self, figure: int) -> bool | None:

@@ -10,7 +10,7 @@ from typing import Annotated
 from pydantic import Field
 
 from app.domain.agencies import AgencyKind
-from app.domain.area_totals import NO_FIGURE, AreaTotals, Cell, Memoising, Value, marks_of, total_area
+from app.domain.area_totals import NO_FIGURE, AreaTotals, Cell, Memoising, Value, marks_of, readings_of, total_area
 from app.domain.areas import JURISDICTION, area_name, unassigned_area
 from app.domain.figures import CALLS_119, CATALOGUE, RULABLE, RULED, Number
 from app.domain.incidents import Incident
@@ -100,10 +100,7 @@ class Totals(Memoising):
 
     @cached_property
     def readings(self) -> Figures:
-        return Figures(
-            {key: total.value for key, total in self.figures.items() if total.value is not None},
-            {key: total.certainty for key, total in self.figures.items() if total.certainty is not Certainty.EXACT},
-        )
+        return readings_of(self.figures)
 
     def area(self, area: str) -> AreaTotals | None:
         return next((each for each in self.areas if each.area == area), None)

@@ -28,7 +28,7 @@ def of_report(
     municipality: Municipality | None = None,
 ) -> Evidence:
     facts = read_facts(boxes, figures, as_of)
-    if municipality and (relief_act.lost_sixths(figures) or 0) >= 6 * relief_act.threshold(municipality.population):
+    if municipality and relief_act.meets_first_clause(figures, municipality.population):
         facts["relief_act_met"] = TRUE
     return Evidence(kind, hazard, figures, facts)
 

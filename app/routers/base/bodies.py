@@ -74,12 +74,10 @@ def _decode(body: bytes) -> str:
 
 def parse_json(body: bytes) -> Any:
     if body.count(b"[") + body.count(b"{") <= DEEPEST and body.count(b",") < MOST_KEYS:
-        try:
+        with suppress(orjson.JSONDecodeError):
             value = orjson.loads(body)
-        except orjson.JSONDecodeError:
-            return _parse_with_care(body)
-        if orjson.dumps(value).count(b'"') == body.count(b'"'):  # a repeated key would have lost its quotes
-            return value
+            if orjson.dumps(value).count(b'"') == body.count(b'"'):  # a repeated key would have lost its quotes
+                return value
     return _parse_with_care(body)
 
 
