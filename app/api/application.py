@@ -9,6 +9,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from app.api.middleware import Observed
 from app.api.pages import PAGES
 from app.api.routes import all_routes
+from app.routers.base.direct import direct_routes_first
 from app.services.hub import Hub
 
 
@@ -21,7 +22,7 @@ class _Application(FastAPI):
 
     def build_middleware_stack(self) -> ASGIApp:
         """`Observed` answers every error, so the framework's four layers for errors would only cost time."""
-        stack: ASGIApp = Observed(self.router.app)
+        stack: ASGIApp = Observed(direct_routes_first(self.router))
         if origins := self.state.hub.settings.cors_origins:
             exposed = ["ETag", "Retry-After", "X-Request-ID", "Content-Disposition"]
             return CORSMiddleware(stack, origins, allow_methods=["*"], allow_headers=["*"], expose_headers=exposed)

@@ -1,13 +1,13 @@
 """A short way in for a route with only a path and a JSON body, which makes its own Response, as intake does.
 
-FastAPI's general solver of parameters alone takes a tenth of the time of a whole report.
+FastAPI's general solver of parameters alone takes a tenth of the time of a whole report, and its router a fiftieth.
 """
 
-from collections.abc import Callable, Coroutine
+from collections.abc import Awaitable, Callable, Coroutine
 from typing import Any, get_type_hints
 
 from fastapi.exceptions import RequestValidationError
-from fastapi.routing import APIRoute
+from fastapi.routing import APIRoute, APIRouter
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.types import ASGIApp, Receive, Scope, Send
@@ -49,5 +49,19 @@ def direct_app(handler: Handler) -> ASGIApp:
             response = await handler(call)
             await call.hub.crowd.next_stage()
         await response(scope, receive, send)
+
+    return app
+
+
+def direct_routes_first(router: APIRouter) -> ASGIApp:
+    """Whatever is not plainly for one of them, a wrong method included, is left to the router."""
+    direct = [route for route in router.routes if isinstance(route, APIRoute) and is_direct(route)]
+
+    def app(scope: Scope, receive: Receive, send: Send) -> Awaitable[None]:
+        for route in direct:
+            if scope.get("method") in (route.methods or ()) and (found := route.path_regex.match(scope["path"])):
+                scope.update(route=route, path_params=found.groupdict())
+                return route.app(scope, receive, send)
+        return router.app(scope, receive, send)
 
     return app
