@@ -1,3 +1,5 @@
+import pytest
+
 from app.services import totals as totals_service
 from tests.support.hubs import KUMAMOTO, UKI, UTO, YATSUSHIRO, ok
 
@@ -225,3 +227,19 @@ async def test_dead_of_one_fire_under_two_municipalities_raise_a_task(site):
     await fire.report(incident, "2026-07-29T08:00", figures={"deaths": 3})
     (task,) = (await site.operator.read("/v1/tasks", status="open", kind="cross_check"))["items"]
     assert task["detail"] == "宇土市 3、宇城市 3"
+
+
+@pytest.mark.parametrize(
+    "later_first",
+    [
+        [{"as_of": "2026-07-29T07:00:00.000002"}, {"as_of": "2026-07-29T07:00:00.000001"}],
+        [{"as_of": "2026-07-29T07:00", "number": 10}, {"as_of": "2026-07-29T07:00", "number": 9}],
+        [{"as_of": "2026-07-29T07:00", "number": 1}, {"as_of": "2026-07-29T07:00"}],
+    ],
+)
+async def test_past_totals_take_the_later_of_two_reports_at_nearly_one_moment(site, later_first):
+    incident, town = await site.operator.open_incident(), await site.client_for(UKI)
+    for heading, evacuees in zip(later_first, (20, 140), strict=True):
+        await town.report(incident, figures={"evacuees": evacuees}, **heading)
+    total = (await site.viewer.totals(incident, as_of="2026-07-29T08:00"))["figures"]["evacuees"]
+    assert (total["value"], total["peak"]) == (20, 140)

@@ -21,6 +21,12 @@ def _digest_of_keys(values: tuple[str, ...], marks: tuple[str, ...]) -> hashlib.
     return hashlib.blake2b(" ".join((*sorted(values), "?", *sorted(marks), "?")).encode(), digest_size=8)
 
 
+@lru_cache(maxsize=2048)
+def is_level(path: str) -> bool:
+    """Whether a box's number rises and falls."""
+    return path.rpartition(".")[2].startswith("current_")
+
+
 @dataclass
 class Statement:
     """The part of a stored report that counts."""
@@ -40,15 +46,13 @@ class Statement:
 
     @cached_property
     def levels(self) -> dict[str, Number]:
-        """The values that rise and fall, and so have a peak: such figures, and boxes named `current_…`."""
+        """The values that rise and fall, and so have a peak: such figures, and such boxes."""
         values = self.figures.values
         figures = {key: value for key in CURRENT if (value := values.get(key)) is not None}
         return figures | {
             path: number
             for path, value in self.boxes.items()
-            if ".current_" in path
-            and path.rpartition(".")[2].startswith("current_")
-            and (number := number_in(value)) is not None
+            if is_level(path) and (number := number_in(value)) is not None
         }
 
     @property

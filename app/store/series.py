@@ -11,7 +11,7 @@ import orjson
 from app.domain.figures import CURRENT
 from app.domain.readings import Figures
 from app.domain.reports import Stage
-from app.domain.series import Standing, Statement
+from app.domain.series import Standing, Statement, is_level
 from app.domain.times import JST
 from app.store.database import Database, to_json
 
@@ -35,23 +35,20 @@ def counted(known_at: str = "'infinity'") -> str:
 
 
 _FAMILY = "ARRAY(SELECT id FROM incidents WHERE (id = $1 AND joined_into IS NULL) OR joined_into = $1)"
-_STATEMENT = "r.agency_id, r.area, r.id::text, r.as_of, r.number, r.seq, r.stage, r.figures::text, r.boxes::text, r.relay_requested"
+_STATEMENT = "r.id::text, r.as_of, r.number, r.seq, r.stage, r.figures::text, r.boxes::text, r.relay_requested"
 
 
-def _by_series(rows: Sequence[Any]) -> dict[SeriesKey, list[Statement]]:
-    found: defaultdict[SeriesKey, list[Statement]] = defaultdict(list)
-    for agency, area, report_id, as_of, number, seq, stage, figures, boxes, relay_requested in rows:
-        content = Figures.from_json(orjson.loads(figures)), orjson.loads(boxes)
-        statement = Statement(report_id, as_of.astimezone(JST), number, seq, Stage(stage), *content, relay_requested)
-        found[SeriesKey(agency, area)].append(statement)
-    return found
+def _statement(columns: Sequence[Any]) -> Statement:
+    report_id, as_of, number, seq, stage, figures, boxes, relay_requested = columns
+    content = Figures.from_json(orjson.loads(figures)), orjson.loads(boxes)
+    return Statement(report_id, as_of.astimezone(JST), number, seq, Stage(stage), *content, relay_requested)
 
 
 async def statements(connection: Any, root_id: UUID, key: SeriesKey) -> list[Statement]:
     """Every report that counts in one series, those filed under joined incidents included."""
     query = f"""SELECT {_STATEMENT} FROM reports r
                 WHERE r.incident_id = ANY({_FAMILY}) AND r.agency_id = $2 AND r.area = $3 AND {counted()}"""
-    return _by_series(await connection.fetch(query, root_id, *key)).get(key, [])
+    return [_statement(row) for row in await connection.fetch(query, root_id, *key)]
 
 
 async def stored(connection: Any, root_id: UUID, key: SeriesKey) -> Standing:
@@ -109,17 +106,16 @@ async def changed_since(
 _THEN = "r.incident_id = ANY($1) AND r.as_of <= coalesce($2::timestamptz, 'infinity') AND " + counted(
     "coalesce($3::timestamptz, 'infinity')"
 )
-# Of reports with one shape only the latest can still stand, so a series of thousands is read as a handful.
-_STANDING_THEN = f"""
-SELECT {_STATEMENT} FROM reports r WHERE r.id = ANY(ARRAY(
-    SELECT DISTINCT ON (r.agency_id COLLATE "C", r.area COLLATE "C", r.shape) r.id FROM reports r WHERE {_THEN}
-    ORDER BY r.agency_id COLLATE "C", r.area COLLATE "C", r.shape, r.as_of DESC, r.number DESC NULLS LAST, r.seq DESC))
-"""
 # Naming the figures is several times faster than unpacking every report's levels, as boxes must be.
 _FIGURE_PEAKS = ", ".join(f"'{key}', max((r.levels -> '{key}')::bigint)" for key in sorted(CURRENT))
-_FIGURE_PEAKS_THEN = f"""
-SELECT r.agency_id, r.area, jsonb_strip_nulls(jsonb_build_object({_FIGURE_PEAKS}))::text
-FROM reports r WHERE {_THEN} GROUP BY r.agency_id, r.area
+# Of reports with one shape only the latest can still stand, so a series of thousands is read as a handful.
+# The array is `Statement.order`: its maximum needs no sort, and comes from the same scan as the peaks.
+_STANDING_THEN = f"""
+SELECT r.agency_id, r.area, {_STATEMENT}, shapes.peaks FROM (
+    SELECT (max(ARRAY[date_part('epoch', r.as_of), coalesce(r.number, 0), r.seq]))[3]::bigint AS latest,
+           jsonb_strip_nulls(jsonb_build_object({_FIGURE_PEAKS}))::text AS peaks
+    FROM reports r WHERE {_THEN} GROUP BY r.agency_id, r.area, r.shape
+) shapes, LATERAL (SELECT * FROM reports WHERE incident_id = ANY($1) AND seq = shapes.latest LIMIT 1) r
 """
 _ALL_PEAKS_THEN = f"""
 SELECT agency_id, area, jsonb_object_agg(key, peak)::text FROM (
@@ -132,11 +128,14 @@ SELECT agency_id, area, jsonb_object_agg(key, peak)::text FROM (
 async def standings_then(
     connection: Any, incident_ids: Sequence[UUID], as_of: datetime | None, known_at: datetime | None
 ) -> dict[SeriesKey, Standing]:
-    found = _by_series(await connection.fetch(_STANDING_THEN, incident_ids, as_of, known_at))
+    rows = await connection.fetch(_STANDING_THEN, incident_ids, as_of, known_at)
+    found: defaultdict[SeriesKey, list[Statement]] = defaultdict(list)
+    for agency, area, *columns, peaks in rows:
+        found[SeriesKey(agency, area)].append(latest := _statement(columns))
+        latest.levels = orjson.loads(peaks)  # it stands for all the reports of its shape
     standings = {key: Standing.of(each) for key, each in found.items()}
-    has_boxes = any(standing.peaks.keys() - CURRENT for standing in standings.values())
-    query = _ALL_PEAKS_THEN if has_boxes else _FIGURE_PEAKS_THEN
-    for agency, area, peaks in await connection.fetch(query, incident_ids, as_of, known_at):
-        if standing := standings.get(SeriesKey(agency, area)):
-            standing.peaks = orjson.loads(peaks)
+    if any(is_level(path) for standing in standings.values() for path in standing.boxes):
+        for agency, area, peaks in await connection.fetch(_ALL_PEAKS_THEN, incident_ids, as_of, known_at):
+            if standing := standings.get(SeriesKey(agency, area)):
+                standing.peaks = orjson.loads(peaks)
     return standings

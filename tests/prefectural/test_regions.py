@@ -1,3 +1,5 @@
+import pytest
+
 from app.domain.regions import regional_totals
 from tests.support.hubs import UKI, UTO, YATSUSHIRO, ok
 from tests.support.prefectural import BUILDINGS, PEOPLE, ROAD, agency, at, series, totals
@@ -73,6 +75,17 @@ async def test_records_list_every_agencys_standing_rows_with_peaks_and_no_person
     assert earlier["boxes"]["current_people"] == 140
     assert "秘匿" not in str(await site.operator.read(f"{url}/damaged_buildings"))
     ok(await site.operator.get(f"{url}/casualties"), 422)
+
+
+@pytest.mark.parametrize("latest", ["確認中", "多数", None])
+async def test_shelter_keeps_its_peak_at_a_past_time_when_its_latest_count_is_no_number(site, latest):
+    incident, town = await site.operator.open_incident(), await site.client_for(UKI)
+    for time, people in (("18:00", 140), ("20:00", latest)):
+        await town.report(incident, at(time), shelter_sites=[{"name": "中央小学校", "current_people": people}])
+    url = f"/v1/incidents/{incident}/records/shelter_sites"
+    (now,), (then,) = [(await site.operator.read(url, **query))["items"] for query in ({}, {"as_of": at("21:00")})]
+    assert now == then
+    assert then["peaks"] == ({"current_people": 140} if latest else {})
 
 
 async def test_another_agencys_rows_reach_a_town_only_for_its_own_area_and_with_known_names_masked(site):
