@@ -19,13 +19,13 @@ async def request(crowd, name, steps):
 
 async def test_requests_that_arrive_a_little_apart_take_each_stage_together():
     crowd, steps = Crowd(), []
-    with crowd, crowd, crowd:  # others, waiting for the database
+    with crowd, crowd, crowd, crowd:  # others, waiting for the database
         tasks = []
-        for name in range(4):
+        for name in range(5):
             tasks.append(asyncio.create_task(request(crowd, name, steps)))
             await asyncio.sleep(0)
         await asyncio.gather(*tasks)
-    assert steps == [(stage, name) for stage in range(3) for name in range(4)]
+    assert steps == [(stage, name) for stage in range(3) for name in range(5)]
 
 
 async def test_request_given_up_while_it_waits_holds_up_no_other():

@@ -125,4 +125,5 @@ def draft(
     receipt = receipt_for(hub, statement.report_id, state, after, warnings, registry, repeated=False)
     yield
     columns = _columns(hub, place, content, statement, warnings)
+    yield
     return Draft(receipt, prepare_write(place.actor.agency, columns, content.personal, state, after.standing))

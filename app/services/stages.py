@@ -13,7 +13,7 @@ T = TypeVar("T")
 Stages = Generator[None, None, T]
 """Work that waits for nothing, with a `yield` between its stages."""
 
-_GROUP = 4
+_GROUP = 5
 """Larger groups cost less each, but with few connections they leave the process idle while the database works."""
 _TURNS_TO_FILL = 10
 """Of the event loop: about what the group ahead takes. With none ahead they pass in no time."""

@@ -9,6 +9,7 @@ import re
 import unicodedata
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from functools import cache, lru_cache
 from typing import Annotated, Any, ClassVar, Final, Literal, Self, TypeVar, get_args
@@ -177,6 +178,10 @@ def _as_json(value: Any) -> Any:
     """What `model_dump` would give, without its walk over every empty box and every member of a union."""
     if type(value) in _PLAIN_TYPES:
         return value
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, str):  # a choice
+        return str(value)
     return float(value) if isinstance(value, Decimal) else to_jsonable_python(value)
 
 
