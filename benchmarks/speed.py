@@ -5,6 +5,7 @@ Tokens, audit, criteria and the relay are on. The hub, PostgreSQL and this clien
 
 import argparse
 import asyncio
+import compileall
 import itertools
 import os
 import platform
@@ -21,9 +22,10 @@ import psutil
 import uvloop
 
 from app.store.embedded import embedded_postgres
+from app.store.schema import MIGRATIONS
 from benchmarks import load, workload
 from tests.support.mail_server import LoopbackMailServer
-from tests.support.processes import Process, free_port
+from tests.support.processes import ROOT, Process, free_port
 
 STREAMS = 500
 REQUESTS_A_TURN = 1_000
@@ -235,6 +237,8 @@ def main():
     print(
         f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {len(workload.KEYS)} figures a report"
     )
+    for package in (ROOT / "app", MIGRATIONS):  # as pip does. A checkout has no bytecode under PYTHONDONTWRITEBYTECODE
+        compileall.compile_dir(package, quiet=1)
     with ExitStack() as stack:
         folder, floor_port = Path(stack.enter_context(tempfile.TemporaryDirectory())), free_port()
         mail = stack.enter_context(LoopbackMailServer())
