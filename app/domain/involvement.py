@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from app.domain.agencies import Agency, AgencyKind
 from app.domain.area_totals import AreaTotals
 from app.domain.criteria.assessment import Assessment, Duty, Match
-from app.domain.jma import strength, strongest_stated
+from app.domain.intensity import strength, strongest_stated
 from app.domain.reports import Sections
 from app.domain.sections.base import UNCONFIRMED
 from app.domain.sections.disaster import Headquarters, HeadquartersKind

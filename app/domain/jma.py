@@ -1,21 +1,19 @@
 """A JMA telegram, and what it says about one prefecture."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
 from app.domain.incidents import Hazard
+from app.domain.intensity import strength, strongest_stated
 from app.domain.models import Choice, Notice
 from app.domain.places import Prefecture
 from app.domain.profiles import TsunamiArea
 from app.domain.sections.base import UNCONFIRMED
 from app.domain.sections.facts import SeismicIntensity
 from app.domain.times import format_day, format_moment
-
-_BY_STRENGTH = list(SeismicIntensity)
-_PRESUMED_WHEN_MISSING = SeismicIntensity.I5_LOWER
 
 
 class TelegramKind(Choice):
@@ -82,20 +80,8 @@ class LocalPicture:
     warnings: list[Notice] = field(default_factory=list)
 
 
-def strength(intensity: str) -> int:
-    return _BY_STRENGTH.index(SeismicIntensity(intensity))
-
-
 def _strongest(observations: Iterable[Observation]) -> SeismicIntensity | None:
     return max((each.intensity for each in observations if each.intensity), key=strength, default=None)
-
-
-def strongest_stated(stated: Collection[str]) -> str | None:
-    """A reading below 5弱 means nothing beside a missing one (未入電), which is thought to be 5弱 or more."""
-    strongest = max((each for each in stated if each != UNCONFIRMED), key=strength, default=None)
-    if UNCONFIRMED in stated and strength(strongest or "0") < strength(_PRESUMED_WHEN_MISSING):
-        return UNCONFIRMED
-    return strongest
 
 
 def _facts(kind: TelegramKind, observations: Sequence[Observation]) -> dict[str, Any]:

@@ -4,12 +4,9 @@ from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
 
 from app.domain.places import Prefecture
 from app.domain.readings import Certainty, Figures
-from app.domain.sections.disaster import ReliefActApplication
-from app.domain.totals import Totals
 
 # Each list of figures has one entry more than its population bands: the last is for all above.
 _MUNICIPAL_BANDS = (5_000, 15_000, 30_000, 50_000, 100_000, 300_000)
@@ -113,17 +110,6 @@ def indicate(prefecture: Prefecture, losses: Mapping[str, Loss]) -> tuple[Loss, 
         code: _indicator(losses.get(code, Loss(None, False)), municipality.population, prefecture_reached)
         for code, municipality in prefecture.municipalities.items()
     }
-
-
-def indicate_totals(totals: Totals) -> tuple[Loss, dict[str, Indicator]]:
-    losses = {area.area: area.memo("lost households", partial(Loss.of, area.readings)) for area in totals.areas}
-    return totals.memo("relief act", partial(indicate, totals.prefecture, losses))
-
-
-def applications(totals: Totals) -> dict[str, ReliefActApplication]:
-    """What the prefecture has recorded, by municipality. 3号 and 4号 need judgement, so they are known only so."""
-    rows = totals.own_sections.relief_act or ()
-    return {row.municipality: row for row in rows if row.municipality and (row.applied_at or row.clause)}
 
 
 def _indicator(loss: Loss, population: int, prefecture_reached: bool | None) -> Indicator:

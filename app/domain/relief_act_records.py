@@ -2,6 +2,7 @@
 
 from datetime import datetime
 from fractions import Fraction
+from functools import partial
 from math import floor
 from typing import Annotated, Self
 
@@ -12,6 +13,7 @@ from app.domain.models import Model, View
 from app.domain.places import MunicipalityCode
 from app.domain.problems import field_errors
 from app.domain.sections.base import Count, box
+from app.domain.sections.disaster import ReliefActApplication
 from app.domain.times import Moment
 from app.domain.totals import Totals
 
@@ -86,11 +88,11 @@ def _shown(households: Fraction | None) -> float | None:
 
 
 def tabulate(totals: Totals) -> ReliefActTable:
-    whole, indicators = relief_act.indicate_totals(totals)
-    applications = relief_act.applications(totals)
+    whole, indicators = indicate_totals(totals)
+    recorded = applications(totals)
     rows = []
     for code, indicator in indicators.items():
-        municipality, applied = totals.prefecture.municipalities[code], applications.get(code)
+        municipality, applied = totals.prefecture.municipalities[code], recorded.get(code)
         rows.append(
             ReliefActRow(
                 code=code,
@@ -112,3 +114,16 @@ def tabulate(totals: Totals) -> ReliefActTable:
             threshold=figure, lost_households=_shown(whole.households), met=whole.reaches(figure)
         ),
     )
+
+
+def indicate_totals(totals: Totals) -> tuple[relief_act.Loss, dict[str, relief_act.Indicator]]:
+    losses = {
+        area.area: area.memo("lost households", partial(relief_act.Loss.of, area.readings)) for area in totals.areas
+    }
+    return totals.memo("relief act", partial(relief_act.indicate, totals.prefecture, losses))
+
+
+def applications(totals: Totals) -> dict[str, ReliefActApplication]:
+    """What the prefecture has recorded, by municipality. 3号 and 4号 need judgement, so they are known only so."""
+    rows = totals.own_sections.relief_act or ()
+    return {row.municipality: row for row in rows if row.municipality and (row.applied_at or row.clause)}

@@ -8,7 +8,7 @@ from app.domain.incidents import Hazard, IncidentKind
 from app.domain.paging import Page
 from app.domain.times import Moment
 from app.routers.base import AnyCall, IncidentId, new_router
-from app.services import criteria, totals
+from app.services import assessments, criteria, totals
 
 router = new_router("即報基準")
 
@@ -40,4 +40,4 @@ async def get_incident_criteria(
     as_of: Annotated[Moment | None, Query(description="この時点までの報告と確定で判定します")] = None,
 ) -> IncidentAssessment:
     """採用されていない他機関の数や、管内全域の数で該当する基準は `possible` に入ります。"""
-    return criteria.assess_incident(call.hub, await totals.at(call.hub, incident_id, as_of))
+    return assessments.assess_incident(call.hub, await totals.at(call.hub, incident_id, as_of))

@@ -1,7 +1,7 @@
 from typing import Annotated, Literal
 from uuid import UUID
 
-from fastapi import Path, Query, Response
+from fastapi import Query, Response
 from pydantic import ConfigDict, Field
 
 from app.domain.incidents import IncidentKind
@@ -9,21 +9,11 @@ from app.domain.models import View
 from app.domain.paging import Page
 from app.domain.reports import Stage
 from app.domain.times import Moment
-from app.routers.base import AnyCall, IncidentId, ReporterCall, downloads, new_router
+from app.routers.base import AnyCall, IncidentId, ReporterCall, new_router
+from app.routers.base.printing import FILE, FileFormat, FormId, download
 from app.services import forms, incidents
 
 router = new_router("様式")
-
-FormId = Annotated[
-    str,
-    Path(
-        max_length=60,
-        description="様式の ID（GET /v1/forms）。`national` は内容に合う国の様式です",
-        examples=["national", "4-2"],
-    ),
-]
-FileFormat = Annotated[Literal["pdf", "xlsx", "txt"], Path(description="A4 の PDF、Excel、または本文形式のテキスト")]
-FILE = downloads.described(*forms.MEDIA_TYPES.values())
 
 
 class FormListing(View):
@@ -38,10 +28,6 @@ class FormListing(View):
     ]
     prefecture: Annotated[str | None, Field(title="独自の様式を定める都道府県", description="国の様式では null")]
     personal: Annotated[bool, Field(title="個人情報の欄がある")]
-
-
-def download(printed: forms.PrintedForm) -> Response:
-    return downloads.download(printed.content, printed.media_type, printed.filename)
 
 
 @router.get("/forms", summary="出力できる様式の一覧")

@@ -6,8 +6,8 @@ from fastapi import Query, Response
 from app.domain.help_requests import HelpRequest, RequestActionIn
 from app.domain.paging import Page
 from app.routers.base import IncidentId, OperatorCall, ReporterCall, new_router
-from app.routers.forms import FILE, FileFormat, download
-from app.services import help_requests
+from app.routers.base.printing import FILE, FileFormat, download
+from app.services import help_requests, request_forms
 
 router = new_router("応援の要請")
 
@@ -48,4 +48,4 @@ async def get_help_request_form(
     call: ReporterCall, incident_id: IncidentId, request_id: UUID, file_format: FileFormat
 ) -> Response:
     """愛知県の様式第7～第9です。要請した機関と都道府県の担当者が出力できます。航空隊からの連絡事項も載ります。"""
-    return download(await help_requests.printed(call.hub, call.actor, incident_id, request_id, file_format))
+    return download(await request_forms.printed(call.hub, call.actor, incident_id, request_id, file_format))

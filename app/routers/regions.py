@@ -11,7 +11,7 @@ from app.domain.text import Name
 from app.domain.times import Moment
 from app.domain.totals import Total
 from app.routers.base import AnyCall, IncidentId, new_router
-from app.routers.forms import FILE, FileFormat, FormId, download
+from app.routers.base.printing import FILE, FileFormat, FormId, download
 from app.routers.totals import TotalsAnswer, encode_totals
 from app.services import forms, regions
 

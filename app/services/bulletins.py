@@ -25,7 +25,6 @@ from app.domain.paging import Page, PageRequest
 from app.domain.problems import Conflict, Invalid
 from app.domain.relay import Picture, Trigger
 from app.domain.rulings import UNSETTLED
-from app.domain.times import JST
 from app.domain.totals import Totals
 from app.services import bulletin_mail, deliveries, fallback, freezing, incidents, journal, outbound, reviews, totals
 from app.services.hooks import duty
@@ -170,23 +169,6 @@ async def listing(hub: Hub, incident_id: UUID, page: PageRequest, *, newest_firs
         await incidents.get(hub, incident_id)
         rows, cursor = await paginate(session, query, BulletinRow.number, page, newest_first=newest_first)
         return Page(items=await _views(hub, incident_id, rows), next=cursor)
-
-
-async def final_issued_at(hub: Hub, incident_id: UUID) -> datetime | None:
-    """When the first final bulletin that has not been cancelled was issued."""
-    query = """
-        WITH issued AS (
-            SELECT b.number, b.issued_at, c.kind, c.revision, c.corrects
-            FROM bulletins b JOIN bulletin_contents c USING (id) WHERE b.incident_id = $1
-        )
-        SELECT min(issued_at) FROM issued final WHERE revision IS NOT NULL AND NOT EXISTS (
-            SELECT FROM issued WHERE kind = 'cancellation' AND number > final.number
-                AND coalesce(corrects, final.number) = final.number
-        )
-    """
-    async with hub.db.connection() as connection:
-        first: datetime | None = await connection.fetchval(query, incident_id)
-    return first.astimezone(JST) if first else None
 
 
 async def oldest_undelivered_age(hub: Hub) -> float:

@@ -1,18 +1,16 @@
 """The reporting criteria of this hub: the national table and its prefecture's additions."""
 
-from app.domain.area_totals import AreaTotals
 from app.domain.contacts import Party
 from app.domain.criteria import situations
 from app.domain.criteria.assessment import Assessment
 from app.domain.criteria.evidence import READ_BESIDE_THE_RULES, Evidence
 from app.domain.criteria.facts import FLAGS
-from app.domain.criteria.questions import Evaluation, FactEntry, IncidentAssessment, MunicipalityAssessment, Situation
+from app.domain.criteria.questions import Evaluation, FactEntry, Situation
 from app.domain.criteria.rulebook import Rulebook
 from app.domain.criteria.rules import Rule
 from app.domain.incidents import Hazard, Incident, IncidentKind
 from app.domain.sections.facts import Facts
 from app.domain.series import Series
-from app.domain.totals import Totals
 from app.reference.criteria import national_rules
 from app.services import contacts
 from app.services.hub import Hub
@@ -22,7 +20,7 @@ def _rulebook(hub: Hub) -> Rulebook:
     return Rulebook((*national_rules(), *hub.profile.criteria))
 
 
-def _assess(hub: Hub, incident: Incident, evidence: Evidence) -> Assessment:
+def assess(hub: Hub, incident: Incident, evidence: Evidence) -> Assessment:
     return hub.resource(_rulebook).assess(evidence, caused_by_disaster=incident.caused_by is not None)
 
 
@@ -32,37 +30,7 @@ def assess_series(hub: Hub, incident: Incident, series: Series) -> Assessment:
     evidence = situations.of_report(
         incident.kind, incident.hazard, standing.figures, standing.boxes, standing.as_of, municipality
     )
-    return _assess(hub, incident, evidence)
-
-
-def assess_totals(hub: Hub, totals: Totals) -> Assessment:
-    """The prefecture's sums, with every agency's facts."""
-    return totals.memo("assessment", lambda: _assess(hub, totals.incident, situations.of_totals(totals)))
-
-
-def assess_areas(hub: Hub, totals: Totals) -> dict[str, Assessment]:
-    """By code, each municipality of which anything is known."""
-    relief = situations.meeting_relief_act(totals)
-
-    def assess(area: AreaTotals) -> Assessment:
-        meets = area.area in relief  # 2号 depends on other areas, so it is part of what is remembered
-        return area.memo(
-            f"assessment {meets}",
-            lambda: _assess(hub, totals.incident, situations.of_area(area, meets_relief_act=meets)),
-        )
-
-    return {
-        area.area: assess(area) for area in totals.municipalities if area.series or area.rulings or area.area in relief
-    }
-
-
-def assess_incident(hub: Hub, totals: Totals) -> IncidentAssessment:
-    municipalities = [
-        MunicipalityAssessment(code=code, name=hub.prefecture.municipalities[code].name, **dict(assessment))
-        for code, assessment in assess_areas(hub, totals).items()
-        if assessment.owes_report
-    ]
-    return IncidentAssessment(municipalities=municipalities, **dict(assess_totals(hub, totals)))
+    return assess(hub, incident, evidence)
 
 
 async def evaluate(hub: Hub, situation: Situation) -> Evaluation:

@@ -19,7 +19,7 @@ from app.domain.reports import Stage
 from app.domain.sections.base import Boxes
 from app.domain.series import Series, Standing, Statement
 from app.domain.totals import Totals
-from app.services import agencies, criteria, incidents, reports, totals
+from app.services import agencies, assessments, criteria, incidents, reports, totals
 from app.services.hub import Hub
 from app.store import series
 from app.store.tables.reports import PersonalBoxesRow, ReportRow
@@ -102,7 +102,7 @@ async def of_picture(
     heading = Heading(stage=stage, reported_at=hub.now(), mark="参考", agency=office.name if office else None)
     if office:
         heading.remarks = f"{office.name}管内の集計です。"
-    advised = criteria.assess_totals(hub, picture).form
+    advised = assessments.assess_totals(hub, picture).form
     data = FormData.of_totals(picture, heading, name=f"{office.name}管内" if office else None, advised=advised)
     form = _declared(hub, data.form.value if form_id == NATIONAL else form_id, "totals", picture.incident)
     if not actor.is_prefecture:

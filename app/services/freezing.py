@@ -17,7 +17,7 @@ from app.domain.problems import Conflict, Invalid
 from app.domain.relay import Picture, Trigger, triggers
 from app.domain.reports import Stage
 from app.domain.totals import Totals
-from app.services import attachments, criteria, incidents, masking
+from app.services import assessments, attachments, incidents, masking
 from app.services.hub import Hub
 from app.store import bulletins
 from app.store.tables.bulletins import BulletinContentRow, BulletinRow
@@ -60,7 +60,7 @@ async def news_of(hub: Hub, totals: Totals) -> News:
     async with hub.db.session() as session:
         last = await bulletins.latest(session, totals.incident.id)
     told = Picture.model_validate(last.picture) if last else None
-    assessment = criteria.assess_totals(hub, totals)
+    assessment = assessments.assess_totals(hub, totals)
     now = await _picture(hub, totals, assessment, final=bool(told and told.final))
     return News(totals, assessment, last, told, now, triggers(now, told, meets_criteria=assessment.worth_relaying))
 

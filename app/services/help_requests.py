@@ -7,7 +7,6 @@ from uuid import UUID
 
 from sqlmodel import col, select
 
-from app.documents.forms.registry import Format
 from app.domain.agencies import Actor
 from app.domain.help_requests import (
     HelpRequest,
@@ -27,8 +26,7 @@ from app.domain.sections.disaster import SdfRequest
 from app.domain.tasks import Need
 from app.domain.times import format_moment
 from app.domain.totals import Totals
-from app.services import forms, incidents, intake, journal, masking, tasks, totals
-from app.services.forms import PrintedForm
+from app.services import incidents, intake, journal, masking, tasks, totals
 from app.services.hooks import review
 from app.services.hub import Hub
 from app.store.tables.help_requests import RequestActionRow
@@ -40,7 +38,6 @@ _PRIORITY = {
     RequestKind.SUPPORT: 450,
     RequestKind.WITHDRAWAL: 300,
 }
-_FORMS = {RequestKind.DISPATCH: "aichi-7", RequestKind.WITHDRAWAL: "aichi-8", RequestKind.HELICOPTER: "aichi-9"}
 _IN_HAND = 100
 _UNDER_WAY = (RequestStep.ACCEPTED, RequestStep.FORWARDED)
 
@@ -79,15 +76,6 @@ def _among(requests: list[HelpRequest], request_id: UUID) -> HelpRequest:
 
 async def get(hub: Hub, actor: Actor, incident_id: UUID, request_id: UUID) -> HelpRequest:
     return _among(await listing(hub, actor, incident_id), request_id)
-
-
-async def printed(hub: Hub, actor: Actor, incident_id: UUID, request_id: UUID, file_format: Format) -> PrintedForm:
-    request = await get(hub, actor, incident_id, request_id)
-    if request.kind not in _FORMS:
-        raise NotFound("form_not_found", "要請事項だけの様式はありません。報告の様式（aichi-2、aichi-3）に載ります")
-    return await forms.of_report(
-        hub, actor, incident_id, request.report_id, _FORMS[request.kind], file_format, amend=request.alone
-    )
 
 
 def _check(request: HelpRequest, action: RequestActionIn) -> None:

@@ -11,7 +11,8 @@ from app.documents.jma import read_telegram
 from app.domain.agencies import JMA_AGENCY_ID, Actor, Role
 from app.domain.areas import JURISDICTION
 from app.domain.incidents import Hazard, Incident, IncidentKind
-from app.domain.jma import LocalPicture, Telegram, TelegramKind, TelegramStatus, picture_for, strongest_stated
+from app.domain.intensity import strongest_stated
+from app.domain.jma import LocalPicture, Telegram, TelegramKind, TelegramStatus, picture_for
 from app.domain.models import Notice
 from app.domain.opening import IncidentIn
 from app.domain.paging import Page, PageRequest

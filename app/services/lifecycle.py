@@ -28,7 +28,7 @@ from app.domain.reports import ReportIn, Stage
 from app.domain.rulings import Status
 from app.domain.sections.disaster import Headquarters
 from app.domain.totals import Totals
-from app.services import agencies, bulletins, incidents, intake, journal, obligations, totals
+from app.services import agencies, incidents, intake, journal, obligations, totals
 from app.services.hub import Hub
 from app.store.tables.lifecycle import LifeStepRow
 
@@ -82,7 +82,7 @@ async def read(hub: Hub, incident_id: UUID) -> Lifecycle:
     incident = picture.incident
     async with hub.db.session() as session:
         parties = obligations.involved(hub, picture, await agencies.all_agencies(hub)) if incident.is_disaster else {}
-        final_at = await bulletins.final_issued_at(hub, incident.id)
+        final_at = await obligations.final_issued_at(hub, incident.id)
         query = select(LifeStepRow).where(LifeStepRow.incident_id == incident.id).order_by(col(LifeStepRow.id))
         steps = [RecordedStep.model_validate(row) for row in await session.exec(query)]
     excused = {each.agency_id for each in await obligations.exemptions_in_force(hub, picture, parties)}

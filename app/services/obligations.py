@@ -25,9 +25,9 @@ from app.domain.obligations import (
 from app.domain.rounds import Exemption, Round
 from app.domain.series import Standing
 from app.domain.tasks import Need
-from app.domain.times import format_moment
+from app.domain.times import JST, format_moment
 from app.domain.totals import Totals
-from app.services import agencies, bulletins, criteria, tasks, totals
+from app.services import agencies, assessments, criteria, tasks, totals
 from app.services.hooks import duty, review
 from app.services.hub import Hub
 from app.store import obligations as store
@@ -44,9 +44,9 @@ def _family(picture: Totals) -> list[UUID]:
 
 def involved(hub: Hub, picture: Totals, known: Mapping[str, Agency]) -> dict[str, Involvement]:
     if picture.incident.is_disaster:
-        found = involvement.involved_in_disaster(picture, known, criteria.assess_areas(hub, picture))
+        found = involvement.involved_in_disaster(picture, known, assessments.assess_areas(hub, picture))
     else:
-        found = involvement.involved_in_accident(picture, known, criteria.assess_totals(hub, picture))
+        found = involvement.involved_in_accident(picture, known, assessments.assess_totals(hub, picture))
     return {each.agency.id: each for each in found}
 
 
@@ -128,9 +128,9 @@ async def _note_headquarters(hub: Hub, picture: Totals, accounts: Mapping[str, A
 
 async def _prefectures_account(hub: Hub, picture: Totals) -> Account:
     """It answers to the state with its final bulletin, and only for what the state is told of."""
-    reported = picture.incident.last_bulletin or criteria.assess_totals(hub, picture).report_to_fdma
+    reported = picture.incident.last_bulletin or assessments.assess_totals(hub, picture).report_to_fdma
     party = Involvement(hub.actor.agency, False, ["消防庁へ報告した災害の応急対策が終了"]) if reported else None
-    issued_at = await bulletins.final_issued_at(hub, picture.incident.id)
+    issued_at = await final_issued_at(hub, picture.incident.id)
     history = History({Answer.FINAL: Received(None, issued_at)} if issued_at else {}, last_at=issued_at)
     return Account(hub.actor.agency, party, history=history, impact=max(involvement.impacts(picture).values()))
 
@@ -251,3 +251,20 @@ async def watch_deadlines(hub: Hub) -> None:
     """A deadline that passes is a change to the incident like any other."""
     async with hub.db.connection() as connection:
         await store.queue_due_checks(connection, hub.now())
+
+
+async def final_issued_at(hub: Hub, incident_id: UUID) -> datetime | None:
+    """When the first final bulletin that has not been cancelled was issued."""
+    query = """
+        WITH issued AS (
+            SELECT b.number, b.issued_at, c.kind, c.revision, c.corrects
+            FROM bulletins b JOIN bulletin_contents c USING (id) WHERE b.incident_id = $1
+        )
+        SELECT min(issued_at) FROM issued final WHERE revision IS NOT NULL AND NOT EXISTS (
+            SELECT FROM issued WHERE kind = 'cancellation' AND number > final.number
+                AND coalesce(corrects, final.number) = final.number
+        )
+    """
+    async with hub.db.connection() as connection:
+        first: datetime | None = await connection.fetchval(query, incident_id)
+    return first.astimezone(JST) if first else None

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from uuid import UUID
 
-from app.domain import relief_act
+from app.domain import relief_act_records
 from app.domain.agencies import Actor, AgencyKind
 from app.domain.relief_act_records import ReliefActDecision, ReliefActTable, tabulate
 from app.domain.reports import ReportIn
@@ -36,8 +36,8 @@ async def record(hub: Hub, actor: Actor, incident_id: UUID, decision: ReliefActD
 async def point_out_relief_act(hub: Hub, now: Totals) -> None:
     if not now.incident.is_disaster:
         return
-    _, indicators = relief_act.indicate_totals(now)
-    recorded = relief_act.applications(now)
+    _, indicators = relief_act_records.indicate_totals(now)
+    recorded = relief_act_records.applications(now)
     needs = [
         Need(
             key=code,

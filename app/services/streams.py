@@ -11,13 +11,14 @@ from collections.abc import AsyncGenerator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
+from uuid import UUID
 
 import structlog
 
 from app.domain.agencies import Actor
 from app.domain.events import Event
 from app.domain.problems import TooManyRequests
-from app.services import events, tokens
+from app.services import events
 from app.services.hub import Hub
 from app.store.database import is_outage
 
@@ -122,9 +123,7 @@ class Streams:
         found = await events.read_after(self._hub, self._head, BATCH)
         # Tokens are checked after the read, so nothing that followed a revocation goes out under that token.
         readers = list(self._readers)
-        valid = await tokens.still_valid(
-            self._hub, list({each.actor.token_id for each in readers if each.actor.token_id})
-        )
+        valid = await still_valid(self._hub, list({each.actor.token_id for each in readers if each.actor.token_id}))
         for reader in readers:
             if reader.actor.token_id not in valid:
                 reader.end()
@@ -138,3 +137,9 @@ class Streams:
         if self._poller:
             self._poller.cancel()
             await asyncio.wait([self._poller])
+
+
+async def still_valid(hub: Hub, token_ids: list[UUID]) -> set[UUID]:
+    async with hub.db.connection() as connection:
+        rows = await connection.fetch("SELECT id FROM tokens WHERE id = ANY($1) AND revoked_at IS NULL", token_ids)
+    return {row["id"] for row in rows}

@@ -10,9 +10,10 @@ from app.domain.incidents import Incident
 from app.domain.paging import Page, PageRequest
 from app.domain.problems import Conflict, NotFound
 from app.domain.tasks import Need, Task, TaskStatus
-from app.services import incidents, journal
+from app.services import journal
 from app.services.hub import Hub
 from app.store import tasks as store
+from app.store.tables.incidents import IncidentRow
 from app.store.tables.tasks import TaskRow
 
 _KEPT_CURRENT = ("title", "detail", "data", "agency_id", "priority", "closable")
@@ -96,12 +97,13 @@ async def get(hub: Hub, task_id: UUID) -> Task:
 
 
 async def close_by_hand(hub: Hub, actor: Actor, task_id: UUID, note: str | None) -> Task:
-    async with hub.db.transaction():
+    async with hub.db.transaction() as session:
         row = await _row(hub, task_id, lock=True)
         if row.status == TaskStatus.OPEN:
             if not row.closable:
                 raise Conflict("task_not_closable", "このタスクは、原因がなくなると自動で完了します")
-            incident = await incidents.get(hub, row.incident_id) if row.incident_id else None
+            about = await session.get(IncidentRow, row.incident_id) if row.incident_id else None
+            incident = Incident.model_validate(about) if about else None
             row.closed_by, row.note = actor.name, note
             await _close(hub, incident, row)
             await journal.record(

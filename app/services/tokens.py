@@ -59,12 +59,6 @@ async def confirm(hub: Hub, actor: Actor) -> Actor:
     return confirmed
 
 
-async def still_valid(hub: Hub, token_ids: list[UUID]) -> set[UUID]:
-    async with hub.db.connection() as connection:
-        rows = await connection.fetch("SELECT id FROM tokens WHERE id = ANY($1) AND revoked_at IS NULL", token_ids)
-    return {row["id"] for row in rows}
-
-
 async def issue(hub: Hub, actor: Actor, agency_id: str, new: TokenIn, secret: str | None = None) -> IssuedToken:
     secret = secret or "sokuho_" + secrets.token_urlsafe(32)
     async with hub.db.transaction() as session:

@@ -9,7 +9,7 @@ from app.domain.sections.facts import Facts
 from app.reference.criteria import national_rules
 from app.reference.governments import find_prefecture
 from app.reference.profiles import SHIPPED, load_profile
-from app.services import criteria, totals
+from app.services import assessments, totals
 from tests.support.hubs import UKI, UTO, YATSUSHIRO, pointers
 
 
@@ -173,7 +173,7 @@ async def test_prefectures_own_criterion_asks_for_a_report_but_not_for_relay(sta
         (True, False, False),
         {"miyagi-intensity"},
     )
-    assert not criteria.assess_totals(site.hub, await totals.current(site.hub, UUID(incident))).worth_relaying
+    assert not assessments.assess_totals(site.hub, await totals.current(site.hub, UUID(incident))).worth_relaying
     listed = ids((await town.read("/v1/criteria", kind="disaster", hazard="snow"))["items"])
     assert {"miyagi-intensity", "snow-harm", "call-flood"} <= listed
     assert not {"storm-harm", "fire-deaths", "tochigi-prefecture-wide"} & listed
