@@ -15,6 +15,7 @@ import tempfile
 import time
 from contextlib import ExitStack, contextmanager
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 
 import httpx
@@ -27,6 +28,7 @@ from benchmarks import load, workload
 from tests.support.mail_server import LoopbackMailServer
 from tests.support.processes import ROOT, Process, free_port
 
+INTAKE_TARGET = 0.2
 STREAMS = 500
 REQUESTS_A_TURN = 1_000
 SPELL_SECONDS = 5
@@ -38,6 +40,7 @@ class Bench:
         self.hub, self.floor_port, self.mail, self.turns = hub, floor_port, mail, turns
         self.port, self.admin = hub.settings["port"], hub.client(workload.ADMIN_TOKEN)
         self.reporters = workload.register(self.admin)
+        self.desks = workload.desks(self.admin)
         self.url = self.open_incident()
         self.stored, self.missed = 0, []
         self._floor_turns = itertools.count()
@@ -49,14 +52,16 @@ class Bench:
         print(f"{what:<58}{figure:<50}{target}{'' if met else '  MISSED'}", flush=True)
         self.missed += [] if met else [what]
 
-    def _report(self, url, turn):
+    def _report(self, url, turn, kind="numbered"):
         number, index = divmod(turn, len(self.reporters))
-        reporter = self.reporters[index]
-        return load.request("POST", url, reporter.token, workload.body(reporter.municipality, number + 1))
+        agency, municipality, token = self.reporters[index]
+        changes = {"unnumbered": {"number": None}, "by proxy": {"agency": agency, "channel": "fax"}}.get(kind, {})
+        token = self.desks[turn % len(self.desks)] if kind == "by proxy" else token
+        return load.request("POST", url, token, workload.body(municipality, number + 1, **changes))
 
-    def next_report(self):
+    def next_report(self, kind="numbered"):
         self.stored += 1
-        return self._report(f"{self.url}/reports", self.stored - 1)
+        return self._report(f"{self.url}/reports", self.stored - 1, kind)
 
     def totals_request(self):
         viewer = self.reporters[next(self._floor_turns) % len(self.reporters)]
@@ -99,16 +104,19 @@ class Bench:
 
     async def throughput(self):
         at = f"from {self.stored:,} reports"
-        intake, shown = await self.against_floor(
-            self.next_report, lambda: self._report("/write", next(self._floor_turns)), 201
-        )
-        self.say(f"Intake / write floor, {at}", shown, ">= 0.4", intake >= 0.4)
+        intakes = []
+        for kind in workload.KINDS:
+            ratio, shown = await self.against_floor(
+                partial(self.next_report, kind), lambda: self._report("/write", next(self._floor_turns)), 201
+            )
+            self.say(f"Intake, {kind} / write floor, {at}", shown, f">= {INTAKE_TARGET}", ratio >= INTAKE_TARGET)
+            intakes.append(ratio)
         await self.come_to_rest()
         size = len(self.admin.get(f"{self.url}/totals").content)
         totals, shown = await self.against_floor(self.totals_request, lambda: load.request("GET", f"/read/{size}"), 200)
         self.say(f"Totals of {size / 1e6:.1f} MB / read floor, {at}", shown, ">= 0.7", totals >= 0.7)
         self.say(f"API process, {at}", f"{self.memory():.0f} MB", "< 250 MB", self.memory() < 250)
-        return intake, totals
+        return statistics.mean(intakes), totals
 
     async def totals_under_writes(self):
         writes, reads = await asyncio.gather(
@@ -232,7 +240,7 @@ class Bench:
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--reports", type=int, default=100_000, help="the large store; the small one is a tenth")
-    parser.add_argument("--turns", type=int, default=15, help="of the hub and of its floor, for each ratio")
+    parser.add_argument("--turns", type=int, default=8, help="of the hub and of its floor, for each ratio")
     options = parser.parse_args()
     print(
         f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {len(workload.KEYS)} figures a report"

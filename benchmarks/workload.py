@@ -47,6 +47,12 @@ def register(admin):
     return reporters
 
 
+def desks(admin):
+    """The tokens of the prefecture's staff who type in faxes."""
+    url, desk = f"/v1/agencies/{PREFECTURE.code}/tokens", {"name": "代理入力", "role": "operator"}
+    return [admin.post(url, json=desk).raise_for_status().json()["token"] for _ in range(8)]
+
+
 def figures(municipality, number):
     """They grow with the report's number, as damage does, and stay plausible."""
     values = {key: number * (3 if key.endswith("_people") else 1) for key in KEYS}
@@ -55,7 +61,10 @@ def figures(municipality, number):
     return values | {"deaths": number // 10, "deaths_related": 0, "missing": 0, "paddies_lost": number / 4}
 
 
-def body(municipality, number):
+KINDS = ("numbered", "unnumbered", "by proxy")
+
+
+def body(municipality, number, /, **changes):
     return orjson.dumps(
         {
             "municipality": municipality,
@@ -70,6 +79,7 @@ def body(municipality, number):
             "headquarters": [{"established_at": START}],
             "evacuation_orders": [{"level": "order", "issued_at": START, "households": 120, "people": 300}],
         }
+        | changes
     )
 
 

@@ -1,6 +1,6 @@
 """Who reports, and what each token may do."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated
 from uuid import UUID
@@ -56,8 +56,6 @@ class Actor:
     role: Role
     name: str
     token_id: UUID | None = None
-    presumed_from: bytes | None = field(default=None, compare=False, repr=False)
-    """The token's digest, if this is only who held it at an earlier request."""
 
     @property
     def is_prefecture(self) -> bool:

@@ -67,11 +67,11 @@ def content_of(report: ReportIn) -> Content:
     return Content(figures, boxes, personal, hashlib.sha256(canonical).hexdigest()[:32])
 
 
-def lineage(report: ReportIn, *, proxy: bool) -> str:
+def lineage(report: ReportIn, *, proxy: bool, content: Content | None = None) -> str:
     """What a report and its corrections have in common. An agency's own numbers sort in numeric order.
 
     A number copied down by the prefecture is kept apart, so that it never blocks the agency's own report.
     """
     if report.number is None:
-        return f"content:{content_of(report).fingerprint}"
+        return f"content:{(content or content_of(report)).fingerprint}"
     return f"{'proxy:' if proxy else ''}{report.number:07}"

@@ -47,9 +47,9 @@ async def find(hub: Hub, name_or_id: str) -> Agency | None:
     municipality = hub.prefecture.find(name_or_id)
     if built_in := hub.resource(_built_in).get(municipality.code if municipality else name_or_id):
         return built_in
-    async with hub.db.session() as session:
-        row = await session.get(AgencyRow, name_or_id)
-    return _agency(row) if row else None
+    query = "SELECT kind, name, municipalities FROM (SELECT) always_one_row LEFT JOIN agencies ON id = $1"
+    kind, name, covered = await hub.db.shared_row(query, name_or_id)
+    return Agency(name_or_id, AgencyKind(kind), name, tuple(covered)) if kind else None
 
 
 async def get(hub: Hub, agency_id: str) -> Agency:

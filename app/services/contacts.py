@@ -92,11 +92,13 @@ async def registry(hub: Hub) -> Registry:
 
 
 async def recent_registry(hub: Hub) -> Registry:
-    """For receipts, which are many: it may be a second behind another replica's edit."""
+    """For receipts, which are many. It depends on the contacts and networks, and is read again after a second.
+
+    So a receipt may be that far behind another replica's edit. Bulletins and tasks always read the tables.
+    """
     recent = hub.resource(_recent)
     if recent.registry is None or recent.until < time.monotonic():
         recent.until = time.monotonic() + _CACHED_SECONDS  # first, so that one caller reads it and not all
-        await hub.db.shared_row("SELECT 1")  # this may be a request's first word with a database that hangs
         fresh = await registry(hub)
         if recent.registry is None or recent.registry != fresh:  # an unchanged one has its routes worked out
             recent.registry = fresh

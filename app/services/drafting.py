@@ -1,12 +1,10 @@
 """What a report comes to, given the state of its series: its warnings, its receipt and its write. Nothing here waits."""
 
 import sys
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 from uuid import uuid4
 
 from app.domain.contacts import Registry, party_for
-from app.domain.filing import Content, content_of
 from app.domain.models import Notice
 from app.domain.receipts import Receipt
 from app.domain.report_notices import notices_on
@@ -15,7 +13,6 @@ from app.domain.town_halls import office_check_notices
 from app.services import criteria
 from app.services.filing import Filing
 from app.services.hub import Hub
-from app.services.stages import Stages
 from app.store.reports import SeriesState, Write, prepare_write
 
 
@@ -27,15 +24,11 @@ class Draft(NamedTuple):
     """None for a repeat."""
 
 
-def _standing_with(
-    place: Filing, state: SeriesState, statement: Statement, stored: Sequence[Statement] | None
-) -> Standing:
-    if stored is None:
-        return state.standing.followed_by(statement)
-    if state.revisions and state.revisions[-1].revision > place.revision:
-        return state.standing  # its own correction overtook it on the way
-    replaced = {each.id for each in state.revisions}
-    return Standing.of([*(each for each in stored if each.report_id not in replaced), statement])
+def statement_of(place: Filing) -> Statement:
+    """The report as its series will hold it. It has no row yet, so it sorts after all that have."""
+    report = place.report
+    said = report.stage, report.figures, place.content.boxes, report.relay_requested
+    return Statement(str(uuid4()), report.as_of, place.number, sys.maxsize, *said)
 
 
 def _warnings(hub: Hub, place: Filing, state: SeriesState, after: Series) -> list[Notice]:
@@ -51,8 +44,8 @@ def _warnings(hub: Hub, place: Filing, state: SeriesState, after: Series) -> lis
     return warnings
 
 
-def _columns(hub: Hub, place: Filing, content: Content, statement: Statement, warnings: list[Notice]) -> dict[str, Any]:
-    report, now = place.report, hub.now()
+def _columns(hub: Hub, place: Filing, statement: Statement, warnings: list[Notice]) -> dict[str, Any]:
+    report, content, now = place.report, place.content, hub.now()
     return {
         "as_of": report.as_of,
         "stage": report.stage,
@@ -110,20 +103,12 @@ def receipt_for(
 
 
 def draft(
-    hub: Hub, place: Filing, state: SeriesState, stored: Sequence[Statement] | None, registry: Registry
-) -> Stages[Draft]:
-    """`stored` is the series' reports, or None if this one simply follows them all."""
-    report, content = place.report, content_of(place.report)
-    yield
-    said = report.stage, report.figures, content.boxes, report.relay_requested
-    statement = Statement(str(uuid4()), report.as_of, place.number, sys.maxsize, *said)
-    after = Series(place.agency, place.area, _standing_with(place, state, statement, stored))
-    yield
+    hub: Hub, place: Filing, state: SeriesState, statement: Statement, standing: Standing, registry: Registry
+) -> Draft:
+    """`standing` is the series with this report in it."""
+    after = Series(place.agency, place.area, standing)
     warnings = _warnings(hub, place, state, after)
-    yield
     # Made first, so that nothing can fail between the commit and the answer.
     receipt = receipt_for(hub, statement.report_id, state, after, warnings, registry, repeated=False)
-    yield
-    columns = _columns(hub, place, content, statement, warnings)
-    yield
-    return Draft(receipt, prepare_write(place.actor.agency, columns, content.personal, state, after.standing))
+    columns = _columns(hub, place, statement, warnings)
+    return Draft(receipt, prepare_write(columns, place.content.personal, state, standing))

@@ -6,12 +6,11 @@ from uuid import UUID
 from sqlmodel import col, select
 
 from app.domain import filing
-from app.domain.agencies import Actor, Agency, AgencyKind
+from app.domain.agencies import Actor, Agency
 from app.domain.problems import Invalid
 from app.domain.reports import ReportIn
-from app.services import agencies, incidents, tokens
+from app.services import agencies, incidents
 from app.services.hub import Hub
-from app.services.recent_series import SeriesAt
 from app.store.tables.reports import ReportRow
 
 
@@ -27,10 +26,10 @@ class Filing:
     lineage: str
     revision: int
     number: int | None
-    is_routine: bool
+    content: filing.Content
 
     @property
-    def series(self) -> SeriesAt:
+    def series(self) -> tuple[UUID, str, str]:
         return self.incident_id, self.agency.id, self.area
 
 
@@ -58,22 +57,7 @@ async def _by_number(hub: Hub, place: Filing) -> ReportRow | None:
         return (await session.exec(best_first.limit(1))).first()
 
 
-def _is_routine(hub: Hub, actor: Actor, report: ReportIn) -> bool:
-    """An agency's own numbered report, which can be placed with no look-up and commits by itself."""
-    return (
-        report.number is not None
-        and not report.is_correction
-        and report.agency in (None, actor.agency.id)
-        and (report.municipality is not None or actor.agency.kind is AgencyKind.MUNICIPALITY)
-        and actor.token_id is not None
-        and not hub.db.in_transaction
-    )
-
-
 async def place_report(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) -> Filing:
-    is_routine = _is_routine(hub, actor, report)
-    if not is_routine:
-        actor = await tokens.confirm(hub, actor)
     filing.check_proxy(actor, report)
     original = await _original(hub, report, actor, incident_id) if report.corrects else None
     agency_id = report.agency or (original.agency_id if original else actor.agency.id)
@@ -81,8 +65,9 @@ async def place_report(hub: Hub, actor: Actor, incident_id: UUID, report: Report
     area = filing.named_area(report, agency, hub.prefecture) or (
         original.area if original else filing.default_area(agency, await incidents.get(hub, incident_id))
     )
-    lineage = filing.lineage(report, proxy=agency.id != actor.agency.id)
-    place = Filing(report, actor, incident_id, agency, area, lineage, report.revision, report.number, is_routine)
+    content = filing.content_of(report)
+    lineage = filing.lineage(report, proxy=agency.id != actor.agency.id, content=content)
+    place = Filing(report, actor, incident_id, agency, area, lineage, report.revision, report.number, content)
     if original is None and report.revision > 1:
         original = await _by_number(hub, place)
     if original:

@@ -17,7 +17,6 @@ from app.reference.governments import find_prefecture
 from app.reference.profiles import load_profile
 from app.services.hooks import STARTUPS
 from app.services.offload import BULK, URGENT
-from app.services.stages import Crowd
 from app.settings import Settings
 from app.store.database import Database
 from app.store.schema import migrate
@@ -42,7 +41,6 @@ class Hub:
     now: Callable[[], datetime] = system_clock
     stopping: bool = False
     """Set when the process has been asked to stop, so that long answers can end."""
-    crowd: Crowd = field(default_factory=Crowd)
     _resources: dict[Any, Any] = field(default_factory=dict)
 
     offload = BULK

@@ -8,14 +8,12 @@ from app.domain.agencies import Actor
 from app.domain.models import Notice
 from app.domain.problems import Conflict, Unavailable
 from app.domain.receipts import Receipt
-from app.domain.report_notices import Numbered
 from app.domain.reports import ReportIn
-from app.domain.series import Series
-from app.services import contacts, incidents, tokens
-from app.services.drafting import Draft, draft, receipt_for
+from app.domain.series import Series, Standing, Statement
+from app.services import contacts, incidents
+from app.services.drafting import Draft, draft, receipt_for, statement_of
 from app.services.filing import Filing, place_report
 from app.services.hub import Hub
-from app.services.recent_series import RecentSeries
 from app.store import series
 from app.store.reports import Revision, SeriesState, read_state, write_report, write_reports
 from app.store.tables.reports import PersonalBoxesRow, ReportRow, WithdrawalRow
@@ -29,7 +27,7 @@ async def _repeat(hub: Hub, place: Filing, earlier: Revision) -> list[Notice]:
         stored = await session.get_one(ReportRow, UUID(earlier.id))
         personal = await session.get(PersonalBoxesRow, stored.id)
         withdrawn = await session.get(WithdrawalRow, stored.id)
-    given = filing.content_of(place.report)
+    given = place.content
     if earlier.fingerprint != given.fingerprint or (given.personal and (personal and personal.boxes) != given.personal):
         what = f"第{place.number}報" if place.number else "この報告"
         how = f"revision: {earlier.revision + 1}" if place.number else f"corrects: {earlier.id}"
@@ -41,23 +39,7 @@ async def _repeat(hub: Hub, place: Filing, earlier: Revision) -> list[Notice]:
     return warnings
 
 
-def _simply_follows(place: Filing, state: SeriesState) -> bool:
-    return not state.revisions and state.standing.precedes(place.report.as_of, place.number)
-
-
-async def _draft(hub: Hub, place: Filing, state: SeriesState) -> Draft:
-    registry, stored = await contacts.recent_registry(hub), None
-    for earlier in state.revisions:
-        if earlier.revision == place.revision:
-            unchanged, warnings = Series(place.agency, place.area, state.standing), await _repeat(hub, place, earlier)
-            return Draft(receipt_for(hub, earlier.id, state, unchanged, warnings, registry, repeated=True), None)
-    if not _simply_follows(place, state):
-        async with hub.db.connection() as connection:
-            stored = await series.statements(connection, state.root.id, series.SeriesKey(place.agency.id, place.area))
-    return await hub.crowd.in_step(draft(hub, place, state, stored, registry))
-
-
-async def _read(hub: Hub, place: Filing) -> SeriesState:
+async def _what_stands(hub: Hub, place: Filing) -> SeriesState:
     state = await read_state(hub.db, *place.series, place.lineage)
     if state is None:
         raise incidents.not_found()
@@ -65,36 +47,42 @@ async def _read(hub: Hub, place: Filing) -> SeriesState:
     return state
 
 
-def _remembered(hub: Hub, place: Filing) -> SeriesState | None:
-    """The series' state, if it is at hand and the report simply follows it."""
-    state = hub.resource(RecentSeries).take(place.series, place.number or 0) if place.is_routine else None
-    follows = state and _simply_follows(place, state)
-    return state if state and follows and filing.may_report_on(place.agency, place.area, state.incident) else None
+async def _standing_with(hub: Hub, place: Filing, state: SeriesState, statement: Statement) -> Standing:
+    if state.revisions and state.revisions[-1].revision > place.revision:
+        return state.standing  # its own correction overtook it on the way
+    if not state.revisions and state.standing.precedes(statement.as_of, statement.number):
+        return state.standing.followed_by(statement)
+    async with hub.db.connection() as connection:
+        stored = await series.statements(connection, state.root.id, series.SeriesKey(place.agency.id, place.area))
+    replaced = {each.id for each in state.revisions}
+    return Standing.of([*(each for each in stored if each.report_id not in replaced), statement])
+
+
+async def _what_it_comes_to(hub: Hub, place: Filing, state: SeriesState) -> Draft:
+    registry = await contacts.recent_registry(hub)
+    for earlier in state.revisions:
+        if earlier.revision == place.revision:
+            unchanged, warnings = Series(place.agency, place.area, state.standing), await _repeat(hub, place, earlier)
+            return Draft(receipt_for(hub, earlier.id, state, unchanged, warnings, registry, repeated=True), None)
+    statement = statement_of(place)
+    return draft(hub, place, state, statement, await _standing_with(hub, place, state, statement), registry)
 
 
 async def submit(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) -> Receipt:
-    """Nothing is stored for a presumed actor, or told to it, before the database has confirmed its token."""
-    place = await place_report(hub, actor, incident_id, report)
-    state = _remembered(hub, place)
+    """The story of a report. No lock is held: if its series moves before the write, it starts again from what stands."""
+    place = await place_report(hub, actor, incident_id, report)  # who sends it, and what it says
     for _ in range(_ATTEMPTS):
-        if state is None:
-            place.actor = await tokens.confirm(hub, place.actor)
-            state = await _read(hub, place)
-        receipt, write = await _draft(hub, place, state)
-        if write is None:
+        state = await _what_stands(hub, place)
+        receipt, write = await _what_it_comes_to(hub, place, state)
+        if write is None or await write_report(hub.db, write):  # a repeat has nothing to store
             return receipt
-        if await write_report(hub.db, write):
-            if place.is_routine and state.neighbours[1] is None and not state.revisions:
-                hub.resource(RecentSeries).keep(place.series, Numbered(place.number or 0, report.as_of), write)
-            return receipt
-        state = None
     raise Unavailable("series_busy", "同じ機関・市町村の報告が集中しています。もう一度送ってください")
 
 
 async def prepare(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) -> Draft:
     """All that `submit` does but the write, which is what makes others on the series wait for a transaction."""
     place = await place_report(hub, actor, incident_id, report)
-    return await _draft(hub, place, await _read(hub, place))
+    return await _what_it_comes_to(hub, place, await _what_stands(hub, place))
 
 
 async def store_all(hub: Hub, drafts: Sequence[Draft]) -> list[Receipt | None]:

@@ -4,10 +4,7 @@ from uuid import UUID
 
 from app.documents.forms.registry import Format
 from app.domain.agencies import Actor
-from app.domain.help_requests import (
-    RequestKind,
-    help_requests,
-)
+from app.domain.help_requests import RequestKind
 from app.domain.problems import NotFound
 from app.services import forms, help_requests
 from app.services.forms import PrintedForm

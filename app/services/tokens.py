@@ -23,40 +23,14 @@ def _digest(secret: str) -> bytes:
     return hashlib.sha256(secret.encode()).digest()  # tokens are random, so a slow hash would add nothing
 
 
-class ActorChanged(Exception):
-    """A presumed actor's agency has been edited. The request must start again."""
-
-
-def _last_seen(_: Hub) -> dict[bytes, Actor]:
-    return {}
-
-
-async def _look_up(hub: Hub, digest: bytes) -> Actor:
-    # Every request starts here, so this statement's short time limit makes a 503 quick when the database hangs.
-    row, seen = await hub.db.shared_row(_LOOK_UP, digest), hub.resource(_last_seen)
-    if row[0] is None:
-        seen.pop(digest, None)
-        raise Unauthorized("invalid_token", "トークンが無効か、失効しています")
-    token_id, name, role, agency_id, kind, agency_name, municipalities = row
-    holder = Agency(agency_id, AgencyKind(kind), agency_name, tuple(municipalities)), Role(role), name, token_id
-    seen[digest] = Actor(*holder, presumed_from=digest)
-    return Actor(*holder)
-
-
 async def authenticate(hub: Hub, secret: str) -> Actor:
-    return await _look_up(hub, _digest(secret))
-
-
-def presume(hub: Hub, secret: str) -> Actor | None:
-    """Who held the token when this process last looked. Only for work that has the database check it again."""
-    return hub.resource(_last_seen).get(_digest(secret))
-
-
-async def confirm(hub: Hub, actor: Actor) -> Actor:
-    confirmed = await _look_up(hub, actor.presumed_from) if actor.presumed_from else actor
-    if confirmed != actor:
-        raise ActorChanged
-    return confirmed
+    # Every request starts here, so this statement's short time limit makes a 503 quick when the database hangs.
+    token_id, name, role, agency_id, kind, agency_name, municipalities = await hub.db.shared_row(
+        _LOOK_UP, _digest(secret)
+    )
+    if token_id is None:
+        raise Unauthorized("invalid_token", "トークンが無効か、失効しています")
+    return Actor(Agency(agency_id, AgencyKind(kind), agency_name, tuple(municipalities)), Role(role), name, token_id)
 
 
 async def issue(hub: Hub, actor: Actor, agency_id: str, new: TokenIn, secret: str | None = None) -> IssuedToken:

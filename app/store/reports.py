@@ -1,7 +1,6 @@
 """Intake in two statements: one reads all that a report is checked against, and one writes all that it changes.
 
 No lock is held between them. The write goes through only if the series is still at the version that was read.
-Where the state was remembered instead of read, the write checks the incident and the sender's token too.
 """
 
 from collections.abc import Sequence
@@ -12,12 +11,11 @@ from uuid import UUID
 
 import orjson
 
-from app.domain.agencies import Agency
 from app.domain.incidents import Incident
 from app.domain.report_notices import Numbered
 from app.domain.sections.base import Boxes
 from app.domain.series import Standing
-from app.store.database import CONNECT_TIMEOUT, STATEMENT_TIMEOUT, Database, json_array, json_bytes
+from app.store.database import STATEMENT_TIMEOUT, Database, json_array, json_bytes
 from app.store.incidents import incident_from_json
 
 
@@ -38,8 +36,6 @@ class SeriesState:
     revisions: list[Revision]
     """What the lineage already holds, lowest first."""
     neighbours: tuple[Numbered | None, Numbered | None]
-    after_report: str | None = None
-    """Set if this state was not read, but remembered from the write of that report."""
 
 
 class Write(NamedTuple):
@@ -47,7 +43,6 @@ class Write(NamedTuple):
 
     report_id: str
     before: SeriesState
-    after: Standing
     encoded: bytes
 
 
@@ -125,24 +120,16 @@ _OTHERS = {
     "standing": "json",
     "personal": "json",
     "summary": "jsonb",
-    "after_report": "uuid",
-    "incident_version": "int",
-    "jurisdiction": "text[]",
 }
 
 # Any number of reports at once: starting a statement of this size costs more than storing a report does.
 # FOR KEY SHARE waits for a join or a parting, but for no other report.
-# A remembered version alone could be another write's, after a restore or a failover that lost ours.
 _WRITE = """
 WITH filed AS (
     SELECT DISTINCT ON (g.root, g.agency_id, g.area) g.*, incident.drill
     FROM json_to_recordset(convert_from($1, 'UTF8')::json) AS g({given}), LATERAL (
         SELECT drill FROM incidents i
-        WHERE i.id = g.incident_id AND coalesce(i.joined_into, i.id) = g.root AND (g.after_report IS NULL OR (
-            i.version = g.incident_version
-            AND (SELECT true FROM reports WHERE id = g.after_report)
-            AND (SELECT a.municipalities = g.jurisdiction FROM tokens t JOIN agencies a ON a.id = t.agency_id
-                 WHERE t.id = g.token_id AND t.revoked_at IS NULL)))
+        WHERE i.id = g.incident_id AND coalesce(i.joined_into, i.id) = g.root
         {locking}
     ) incident
 ), moved AS (
@@ -185,9 +172,7 @@ _WRITE_WITH_OTHERS = _write_statement(_WITHOUT_WAITING)
 _WRITE_WAITING = _write_statement("FOR KEY SHARE")
 
 
-def prepare_write(
-    sender: Agency, columns: dict[str, Any], personal: Boxes, state: SeriesState, standing: Standing
-) -> Write:
+def prepare_write(columns: dict[str, Any], personal: Boxes, state: SeriesState, standing: Standing) -> Write:
     report_id, area = columns["id"], columns["area"]
     summary = {
         "id": report_id,
@@ -206,12 +191,9 @@ def prepare_write(
             "standing": standing.to_json(),
             "personal": personal or None,
             "summary": summary,
-            "after_report": state.after_report,
-            "incident_version": state.incident.version,
-            "jurisdiction": sender.municipalities,
         }
     )
-    return Write(report_id, state, standing, given)
+    return Write(report_id, state, given)
 
 
 async def write_reports(db: Database, writes: Sequence[Write]) -> set[str]:
@@ -221,8 +203,6 @@ async def write_reports(db: Database, writes: Sequence[Write]) -> set[str]:
 
 
 async def write_report(db: Database, write: Write) -> bool:
-    if write.before.after_report:  # the request's first statement, whose short time limit makes a 503 quick
-        return write.report_id in await db.shared_value(_WRITE_WITH_OTHERS, write.encoded, timeout=CONNECT_TIMEOUT)
     is_new = not write.before.version
     stored = () if is_new else await db.shared_value(_WRITE_WITH_OTHERS, write.encoded, timeout=STATEMENT_TIMEOUT)
     return write.report_id in stored or write.report_id in await write_reports(db, [write])

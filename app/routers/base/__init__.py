@@ -2,7 +2,7 @@
 
 from app.routers.base.calls import AdminCall, AnyCall, Call, OpenCall, OperatorCall, ReporterCall
 from app.routers.base.parameters import IncidentId, Paging
-from app.routers.base.route import body_limit, confirms_token, new_router
+from app.routers.base.route import body_limit, new_router
 
 __all__ = [
     "AdminCall",
@@ -14,6 +14,5 @@ __all__ = [
     "Paging",
     "ReporterCall",
     "body_limit",
-    "confirms_token",
     "new_router",
 ]

@@ -19,31 +19,24 @@ class Call(Request):
     def __init__(self, scope: Scope, receive: Receive) -> None:
         super().__init__(scope, receive)
         self.hub: Hub = scope["app"].state.hub
-        self._first_headers: dict[bytes, bytes] = dict(reversed(scope["headers"]))
-
-    def header(self, name: bytes) -> str | None:
-        """As `headers.get`, which searches the whole list each time."""
-        value = self._first_headers.get(name)
-        return None if value is None else value.decode("latin-1")
 
     @property
     def secret(self) -> str:
-        scheme, _, secret = (self.header(b"authorization") or "").partition(" ")
+        scheme, _, secret = self.headers.get("authorization", "").partition(" ")
         if scheme.lower() != "bearer" or not secret.strip():
             raise Unauthorized("token_required", "Authorization: Bearer <トークン> を付けてください")
         return secret.strip()
 
     async def take_body(self, limit: int) -> bytes:
-        """Read it within limits, for FastAPI to find. A request that starts again has it already."""
-        if "_body" not in vars(self):
-            declared_size = self.header(b"content-length") or ""
-            self._body = await self.hub.resource(Receiver).body(self._receive, declared_size, limit)
+        """Read it within limits, for FastAPI to find."""
+        declared_size = self.headers.get("content-length", "")
+        self._body = await self.hub.resource(Receiver).body(self._receive, declared_size, limit)
         return self._body
 
     def parse_body(self) -> None:
         self._body = self._body or b"{}"
         self._json = parse_json(self._body)
-        if self.header(b"content-type") != "application/json":  # `curl -d` calls it a form
+        if self.headers.get("content-type") != "application/json":  # `curl -d` calls it a form
             self._headers = self.headers.mutablecopy()
             self._headers["content-type"] = "application/json"
 

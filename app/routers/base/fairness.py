@@ -4,10 +4,13 @@ import asyncio
 import gc
 import time
 from collections import defaultdict
-from contextlib import AbstractAsyncContextManager, nullcontext
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, nullcontext
 from uuid import UUID
 
-from app.domain.problems import TooManyRequests
+from fastapi.exceptions import RequestValidationError
+
+from app.domain.problems import Problem, TooManyRequests
 from app.services.hub import Hub
 
 BURST_SECONDS = 20
@@ -58,8 +61,14 @@ class JsonRoom:
         self._places_for_large = asyncio.Semaphore(LARGE_AT_ONCE)
         self._refused_bytes = 0
 
-    def place_for(self, size: int) -> AbstractAsyncContextManager[None]:
-        return self._places_for_large if size > LARGE_JSON else NO_WAIT
+    @asynccontextmanager
+    async def place_for(self, size: int) -> AsyncIterator[None]:
+        try:
+            async with self._places_for_large if size > LARGE_JSON else NO_WAIT:
+                yield
+        except (Problem, RequestValidationError):
+            self.note_refusal(size)
+            raise
 
     def note_refusal(self, size: int) -> None:
         """A refused body is held in a cycle with its errors. Routine collections count objects, and come far too late."""

@@ -1,4 +1,4 @@
-"""A series' next report is written from what the process remembers. Whatever has changed meanwhile must still count."""
+"""Whatever changes between two reports of a series, at any replica, holds for the second."""
 
 import asyncio
 
@@ -6,7 +6,6 @@ import orjson
 import pytest
 
 from app.domain.receipts import Receipt
-from app.services import intake
 from app.services.integrity import verify_standings
 from tests.support.hubs import UKI, UTO, ok
 
@@ -20,7 +19,7 @@ async def fire(site):
 
 @pytest.fixture
 async def incident(site, fire):
-    """With the fire HQ's first report, which this process now remembers."""
+    """With the fire HQ's first report."""
     incident = await site.operator.open_incident()
     await fire.report(incident, FIRST, municipality=UKI, number=1, figures={"deaths": 1, "rescued": 5})
     return incident
@@ -41,19 +40,16 @@ async def values(site, incident, *keys):
     return [figures[key]["value"] for key in keys]
 
 
-async def test_next_report_reads_nothing_and_gets_the_receipt_that_a_read_would_give(
-    site, fire, incident, elsewhere, monkeypatch
-):
+async def test_next_report_gets_the_same_receipt_at_any_replica(site, fire, incident, elsewhere):
     other = await site.operator.open_incident(name="比較用の地震")
     await fire.report(other, FIRST, municipality=UKI, number=1, figures={"deaths": 1, "rescued": 5})
     report = {"municipality": UKI, "number": 4, "figures": {"rescued": 2}, "facts": {"seismic_intensity": "6+"}}
     read = await elsewhere.client(fire.token).report(other, SECOND, **report)
-    monkeypatch.delattr(intake, "read_state")
-    remembered = await fire.report(incident, SECOND, **report)
-    assert codes(remembered) == ["number_gap", "figure_decreased"]
-    assert remembered == read | {"id": remembered["id"], "incident_id": incident}
-    assert remembered["fdma_contacts"]
-    assert remembered == orjson.loads(Receipt.model_validate(remembered).model_dump_json())
+    here = await fire.report(incident, SECOND, **report)
+    assert codes(here) == ["number_gap", "figure_decreased"]
+    assert here == read | {"id": here["id"], "incident_id": incident}
+    assert here["fdma_contacts"]
+    assert here == orjson.loads(Receipt.model_validate(here).model_dump_json())
     assert await values(site, incident, "deaths", "rescued") == [1, 2]
 
 
@@ -104,7 +100,7 @@ async def test_report_after_a_join_counts_under_the_other_incident(site, fire, i
     assert await values(site, into, "deaths", "rescued") == [3, 5]
 
 
-async def test_same_version_after_a_failover_is_not_taken_for_the_remembered_one(site, fire, incident, elsewhere):
+async def test_same_version_after_a_failover_is_not_taken_for_the_earlier_one(site, fire, incident, elsewhere):
     async with site.hub.db.connection() as connection:
         await connection.execute(
             "ALTER TABLE reports DISABLE TRIGGER append_only; DELETE FROM reports; TRUNCATE series"
