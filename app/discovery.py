@@ -1,4 +1,4 @@
-"""A feature joins the hub by having a module in the right package; no list has to be kept in step."""
+"""Routers, tables and commands are found by their package. Their order carries no meaning."""
 
 import importlib
 import pkgutil

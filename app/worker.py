@@ -1,4 +1,4 @@
-"""The worker: runs every duty that a service has declared, each in a task of its own."""
+"""The worker: runs every duty that `app.services.wiring` lists, each in a task of its own."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -6,8 +6,9 @@ from contextlib import asynccontextmanager, suppress
 
 import structlog
 
-from app.services.hooks import DUTIES, Duty
+from app.services.hooks import Duty
 from app.services.hub import Hub
+from app.services.wiring import DUTIES
 from app.store.database import is_outage
 
 log = structlog.get_logger()

@@ -21,7 +21,7 @@ from app.api.server import listen, serving
 from app.domain.casualties.snapshots import find_matches
 from app.domain.times import JST
 from app.services import tokens
-from app.services.hub import open_hub
+from app.services.wiring import open_hub
 from app.settings import Settings
 from app.store.embedded import embedded_postgres
 from benchmarks.synthetic_people import DAY, HELD_OUT, MUNICIPALITIES, TUNING, Generator, Split, accuracy

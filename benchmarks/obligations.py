@@ -14,7 +14,7 @@ import orjson
 from app.domain.opening import IncidentIn
 from app.domain.reports import ReportIn
 from app.services import intake, obligations, opening, totals
-from app.services.hub import open_hub
+from app.services.wiring import open_hub
 from app.settings import Settings
 from app.store.embedded import embedded_postgres
 from benchmarks import workload

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from app import logs
-from app.services.hub import open_hub
+from app.services.wiring import open_hub
 from app.settings import Settings
 from app.store.embedded import embedded_postgres
 from app.store.schema import migrate

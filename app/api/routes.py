@@ -12,5 +12,6 @@ _BUSIEST = ("submit_report", "get_totals")
 @cache
 def all_routes() -> list[BaseRoute]:
     """Routes are tried one by one, so the busiest come first."""
-    routers = [module.router for module in modules_in("app.routers") if hasattr(module, "router")]
+    modules = sorted(modules_in("app.routers"), key=lambda module: module.__name__.rpartition(".")[2])
+    routers = [module.router for module in modules if hasattr(module, "router")]
     return sorted((route for router in routers for route in router.routes), key=lambda r: r.name not in _BUSIEST)

@@ -20,7 +20,7 @@ def check(
 ) -> None:
     """Test the database, mail and contacts, and verify standing figures against the reports. Nothing is sent."""
     from app.services import integrity, route_checks
-    from app.services.hub import open_hub
+    from app.services.wiring import open_hub
 
     settings = load_settings(data_dir=data_dir)
 

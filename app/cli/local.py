@@ -55,7 +55,7 @@ def database(settings: "Settings", *, share: bool, create: bool = False) -> Iter
     from sqlalchemy.exc import DBAPIError
 
     from app import logs
-    from app.services.hub import WrongPrefecture
+    from app.services.wiring import WrongPrefecture
     from app.store.backups import BackupError
     from app.store.embedded import EmbeddedError, embedded_postgres
     from app.store.schema import NewerSchema

@@ -40,7 +40,7 @@ def run_hub(settings: "Settings", when_ready: "Callable[[Hub, str], Awaitable[No
 
     from app.api.server import listen, serving
     from app.services import tokens
-    from app.services.hub import open_hub
+    from app.services.wiring import open_hub
 
     async def run(database_url: str) -> None:
         stop = _stop_signal()
@@ -91,7 +91,7 @@ def run_worker(prefecture: PrefectureOption = None, data_dir: DataDirOption = No
     gc.disable()
     import uvloop
 
-    from app.services.hub import open_hub
+    from app.services.wiring import open_hub
     from app.worker import working
 
     settings = load_settings(prefecture=prefecture, data_dir=data_dir)

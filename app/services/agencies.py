@@ -9,7 +9,6 @@ from app.domain.agencies import JMA_AGENCY_ID, Actor, Agency, AgencyChange, Agen
 from app.domain.problems import Conflict, Invalid, NotFound
 from app.domain.text import nearest, unknown_name
 from app.services import journal
-from app.services.hooks import on_start
 from app.services.hub import Hub
 from app.store.tables.agencies import AgencyRow
 from app.store.tables.incidents import IncidentRow
@@ -29,7 +28,6 @@ def _built_in(hub: Hub) -> dict[str, Agency]:
     return {agency.id: agency for agency in (hub.actor.agency, *municipalities, JMA)}
 
 
-@on_start
 async def add_built_in_agencies(hub: Hub) -> None:
     rows = [asdict(agency) for agency in hub.resource(_built_in).values()]
     async with hub.db.transaction() as session:

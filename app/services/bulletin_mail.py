@@ -20,7 +20,6 @@ from app.domain.contacts import party_for
 from app.domain.mail import File, Mail, what_fits
 from app.domain.problems import NotFound, Unavailable
 from app.services import attachments, contacts, fallback
-from app.services.hooks import duty
 from app.services.hub import Hub
 from app.store import bulletins
 from app.store.tables.bulletins import BulletinContentRow, BulletinFileRow, BulletinRow, DeliveryRow
@@ -49,7 +48,6 @@ class _Candidate:
     """An attachment is named by its id, and read only if it fits. None: it cannot be had."""
 
 
-@duty(every=300)
 async def keep_renderer_ready(hub: Hub) -> None:
     """The first bulletin should not wait for a process to start and load its fonts."""
     await hub.offload_urgent(warm_up)

@@ -27,7 +27,6 @@ from app.domain.relay import Picture, Trigger
 from app.domain.rulings import UNSETTLED
 from app.domain.totals import Totals
 from app.services import bulletin_mail, deliveries, fallback, freezing, incidents, journal, outbound, reviews, totals
-from app.services.hooks import duty
 from app.services.hub import Hub
 from app.store import bulletins
 from app.store.paging import paginate
@@ -126,7 +125,6 @@ async def draft(hub: Hub, actor: Actor, incident_id: UUID, wanted: BulletinDraft
     )
 
 
-@duty(every=3600)
 async def forget_old_drafts(hub: Hub) -> None:
     issued = select(BulletinRow.id).where(BulletinRow.id == BulletinContentRow.id).exists()
     old = col(BulletinContentRow.created_at) < hub.now() - timedelta(days=1)

@@ -26,7 +26,6 @@ from app.domain.journal import Audience
 from app.domain.problems import Conflict, Forbidden, Invalid, NotFound, explained
 from app.reference.contacts import FDMA_CONTACTS
 from app.services import journal
-from app.services.hooks import on_start
 from app.services.hub import Hub
 from app.store.tables.bulletins import FollowUpRow
 from app.store.tables.contacts import ContactRow, NetworkRow
@@ -67,7 +66,6 @@ def _from_settings(hub: Hub) -> list[Contact]:
     ]
 
 
-@on_start
 async def store_shipped_contacts(hub: Hub) -> None:
     """Bring what ships up to date, leaving every row that somebody has edited."""
     hub.resource(_from_settings)

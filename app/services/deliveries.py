@@ -16,9 +16,8 @@ from app.domain.incidents import Incident
 from app.domain.paging import Page, PageRequest
 from app.domain.problems import Conflict
 from app.services import bulletin_mail, contacts, fallback, incidents, journal, outbound
-from app.services.hooks import duty
 from app.services.hub import Hub
-from app.services.sending import LEASE, POLL_SECONDS, Leased, keep_sending
+from app.services.sending import LEASE, Leased, keep_sending
 from app.store import bulletins
 from app.store.paging import paginate
 from app.store.tables.bulletins import BulletinRow, DeliveryAttemptRow, DeliveryRow
@@ -179,6 +178,5 @@ async def _record(
         await fallback.follow_up(hub, await incidents.get(hub, incident.id))
 
 
-@duty(every=POLL_SECONDS)
 async def send_due_deliveries(hub: Hub) -> bool:
     return await keep_sending(hub, _claim)

@@ -20,7 +20,6 @@ from app.domain.receipts import Receipt
 from app.domain.reports import ReportIn
 from app.domain.totals import Totals
 from app.services import agencies, incidents, intake, journal
-from app.services.hooks import review
 from app.services.hub import Hub
 from app.store.tables.direct_reports import DirectReportRow, DirectRequestRow
 
@@ -62,7 +61,6 @@ async def _update_receipts(hub: Hub, incident_id: UUID) -> None:
         await incidents.touch(hub, root.id, direct_reporters=asked)
 
 
-@review
 async def follow_joins(hub: Hub, picture: Totals) -> None:
     """A request made under one incident holds for all that are joined with it, until they are parted."""
     incident = picture.incident

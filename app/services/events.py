@@ -5,14 +5,12 @@ So whoever has read position N has been offered everything before N, on any repl
 
 from app.domain.agencies import Actor
 from app.domain.events import Event, EventPage
-from app.services.hooks import duty
 from app.services.hub import Hub
 from app.store import events
 
 _PLACED_AT_ONCE = 5_000
 
 
-@duty(every=1)
 async def place_committed(hub: Hub) -> bool:
     """True if more may be waiting. Readers call it too, so the feed needs no worker; the duty keeps a backlog away."""
     with hub.db.outside_transaction():  # the lock must not last as long as a caller's transaction

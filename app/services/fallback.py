@@ -21,7 +21,6 @@ from app.domain.paging import PageRequest
 from app.domain.problems import Invalid, NotFound
 from app.domain.tasks import Need, TaskStatus
 from app.services import contacts, incidents, journal, masking, outbound, tasks
-from app.services.hooks import duty
 from app.services.hub import Hub
 from app.store import bulletins
 from app.store.tables.bulletins import BulletinContentRow, BulletinRow, DeliveryRow, FollowUpRow
@@ -257,7 +256,6 @@ async def follow_up(hub: Hub, incident: Incident) -> None:
             await session.exec(delete(FollowUpRow).where(col(FollowUpRow.incident_id) == incident.id))
 
 
-@duty(every=0.5)
 async def follow_up_when_due(hub: Hub) -> None:
     async with hub.db.connection() as connection:
         due = await connection.fetch("SELECT incident_id FROM follow_ups WHERE at <= $1 ORDER BY at", hub.now())

@@ -27,7 +27,6 @@ from app.domain.tasks import Need
 from app.domain.times import format_moment
 from app.domain.totals import Totals
 from app.services import incidents, intake, journal, masking, tasks, totals
-from app.services.hooks import review
 from app.services.hub import Hub
 from app.store.tables.help_requests import RequestActionRow
 from app.store.tables.reports import ReportRow
@@ -186,7 +185,6 @@ def _vanished(requests: list[HelpRequest], rows: Sequence[RequestActionRow]) -> 
             )
 
 
-@review
 async def keep_request_tasks(hub: Hub, now: Totals) -> None:
     rows = () if now.incident.joined_into else await _action_rows(hub, now)
     requests = _tracked(now, rows)

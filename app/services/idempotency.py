@@ -12,7 +12,6 @@ from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from sqlmodel import col, delete
 
 from app.domain.problems import Conflict
-from app.services.hooks import duty
 from app.services.hub import Hub
 from app.store.tables.idempotency import StoredAnswerRow
 
@@ -48,7 +47,6 @@ async def once(
     return Answer(body, False)
 
 
-@duty(every=3600)
 async def forget_old_answers(hub: Hub) -> None:
     async with hub.db.transaction() as session:
         await session.exec(delete(StoredAnswerRow).where(col(StoredAnswerRow.at) < hub.now() - KEPT_FOR))

@@ -26,7 +26,6 @@ from app.domain.tasks import Need
 from app.domain.telegrams import ReceivedTelegram, TelegramOutcome, TelegramResult
 from app.domain.totals import Totals
 from app.services import agencies, criteria, incidents, intake, journal, obligations, opening, reports, tasks, totals
-from app.services.hooks import review
 from app.services.hub import Hub
 from app.store.paging import paginate
 from app.store.tables.incidents import IncidentRow, JoinRow
@@ -295,7 +294,6 @@ async def withdraw_cancelled(hub: Hub, actor: Actor, incident_id: UUID, why: Wit
         return [ReceivedTelegram.model_validate(row) for row in cancelled]
 
 
-@review
 async def keep_strongest_shaking(hub: Hub, picture: Totals) -> None:
     """Joined incidents share one series, where an aftershock would replace the main shock's intensities."""
     standing = {s.area: s.standing for s in picture.series if s.agency.id == JMA_AGENCY_ID}

@@ -16,7 +16,6 @@ from app.domain.tasks import Need
 from app.domain.telegrams import TELEGRAM_LIMIT
 from app.domain.times import format_moment
 from app.services import jma, tasks
-from app.services.hooks import duty
 from app.services.hub import Hub
 from app.store.database import is_outage
 from app.store.tables.jma import FeedRow
@@ -117,7 +116,6 @@ async def _record(hub: Hub, number: int, state: FeedRow, failure: str | None) ->
             await tasks.ensure(hub, None, FEED_TASK, need)
 
 
-@duty(every=2)
 async def poll_feeds(hub: Hub) -> None:
     for number, url in enumerate(hub.settings.jma_feeds, 1):
         if state := await _claim(hub, url):

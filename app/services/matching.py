@@ -16,7 +16,6 @@ from app.domain.paging import Page, PageRequest
 from app.domain.tasks import Need
 from app.services import casualties, incidents, tasks
 from app.services.casualties import Family, family_of
-from app.services.hooks import duty
 from app.services.hub import Hub
 from app.store import casualties as store
 from app.store.tables.casualties import CasualtyRow, MatchingRow
@@ -141,7 +140,6 @@ async def _review(hub: Hub, incident_id: UUID) -> None:
             await session.exec(update(MatchingRow).where(this).values(reviewed_stamps=counted.stamps))
 
 
-@duty(every=3)
 async def review_changed_registers(hub: Hub) -> None:
     async with hub.db.connection() as connection:
         changed = await store.unreviewed(connection)

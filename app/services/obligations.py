@@ -28,7 +28,6 @@ from app.domain.tasks import Need
 from app.domain.times import JST, format_moment
 from app.domain.totals import Totals
 from app.services import agencies, assessments, criteria, tasks, totals
-from app.services.hooks import duty, review
 from app.services.hub import Hub
 from app.store import obligations as store
 from app.store.tables.obligations import ExemptionRow, RoundRow
@@ -232,7 +231,6 @@ def _need(item: AgencyObligations) -> tuple[str, Need] | None:
     )
 
 
-@review
 async def chase_reports(hub: Hub, picture: Totals) -> None:
     incident = picture.incident
     items: list[AgencyObligations] = []
@@ -246,7 +244,6 @@ async def chase_reports(hub: Hub, picture: Totals) -> None:
         await store.check_again_at(connection, incident.id, next_change)
 
 
-@duty(every=5)
 async def watch_deadlines(hub: Hub) -> None:
     """A deadline that passes is a change to the incident like any other."""
     async with hub.db.connection() as connection:

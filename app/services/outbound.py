@@ -11,7 +11,6 @@ from app.domain.contacts import Party, dialled, party_for
 from app.domain.deliveries import NO_RECIPIENT, Outcome, Result
 from app.domain.mail import DRILL_MARK, File, Mail, is_email_address
 from app.services import contacts
-from app.services.hooks import on_start
 from app.services.hub import Hub
 
 _DEFAULT_SENDER = "sokuho-hub@localhost"
@@ -55,7 +54,6 @@ def doors(hub: Hub) -> Doors:
     return hub.resource(_read_settings)
 
 
-@on_start
 async def refuse_bad_settings(hub: Hub) -> None:
     """Now, and not when the first bulletin is due."""
     doors(hub)

@@ -10,7 +10,6 @@ from app.domain.tasks import Need, TaskStatus
 from app.domain.totals import Totals
 from app.services import bulletins, freezing, tasks
 from app.services.freezing import News
-from app.services.hooks import duty, review
 from app.services.hub import Hub
 from app.store.tables.bulletins import GatheringRow
 
@@ -60,7 +59,6 @@ async def _approval(hub: Hub, news: News, question: str) -> Need:
     )
 
 
-@review
 async def relay_news(hub: Hub, totals: Totals) -> None:
     incident, news, needs = totals.incident, await freezing.news_of(hub, totals), []
     async with hub.db.session() as session:
@@ -79,7 +77,6 @@ async def relay_news(hub: Hub, totals: Totals) -> None:
         await tasks.sync(hub, incident, APPROVE_BULLETIN, needs)
 
 
-@duty(every=0.5)
 async def end_gatherings(hub: Hub) -> None:
     """Have each incident whose interval has passed reviewed again."""
     async with hub.db.connection() as connection:

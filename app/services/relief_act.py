@@ -11,7 +11,6 @@ from app.domain.series import Standing
 from app.domain.tasks import Need
 from app.domain.totals import Totals
 from app.services import intake, tasks, totals
-from app.services.hooks import review
 from app.services.hub import Hub
 
 
@@ -32,7 +31,6 @@ async def record(hub: Hub, actor: Actor, incident_id: UUID, decision: ReliefActD
     return await table(hub, incident_id)
 
 
-@review
 async def point_out_relief_act(hub: Hub, now: Totals) -> None:
     if not now.incident.is_disaster:
         return

@@ -11,7 +11,6 @@ import structlog
 
 from app.domain.journal import Audience
 from app.services import incidents, journal, totals
-from app.services.hooks import REVIEWS, duty
 from app.services.hub import Hub
 from app.store.database import is_outage
 
@@ -50,7 +49,7 @@ async def _review(hub: Hub, incident_id: UUID, *, wait: bool) -> bool:
         with hub.db.outside_transaction():
             now = await totals.current(hub, incident_id, follow_join=False)
         await journal.announce(hub, "totals.changed", now.incident, {"version": now.version}, Audience.ALL)
-        for job in REVIEWS:
+        for job in hub.reviews:
             try:
                 async with hub.db.transaction():
                     await job(hub, now)
@@ -89,6 +88,5 @@ async def catch_up(hub: Hub, *, wait: bool = True) -> None:
         resting[incident_id] = min(rested_at, time.monotonic() + _LONGEST_REST)
 
 
-@duty(every=0.1)
 async def review_changed_incidents(hub: Hub) -> None:
     await catch_up(hub, wait=False)

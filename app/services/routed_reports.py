@@ -23,7 +23,6 @@ from app.domain.tasks import Need
 from app.domain.times import format_moment
 from app.domain.totals import Totals
 from app.services import attachments, incidents, journal, reviews, tasks, totals
-from app.services.hooks import duty, review
 from app.services.hub import Hub
 from app.store.tables.incidents import IncidentRow
 from app.store.tables.routed_reports import RoutedEntryRow
@@ -125,14 +124,12 @@ def _needs(reports: list[RoutedReport]) -> Iterator[Need]:
         yield Need(f"{route}.{stage}", title, _some(lines), {"reports": [each.id for each in late]}, priority=200)
 
 
-@review
 async def keep_routing_tasks(hub: Hub, now: Totals) -> None:
     if hub.profile.routing.routes:
         reports = [] if now.incident.joined_into else await _reports(hub, now)
         await tasks.sync(hub, now.incident, "routed_report", _needs(reports))
 
 
-@duty(every=300)
 async def notice_overdue_routed_reports(hub: Hub) -> None:
     """A deadline passes without any report arriving."""
     routing = hub.profile.routing

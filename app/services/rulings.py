@@ -20,7 +20,6 @@ from app.domain.tasks import Need
 from app.domain.text import nearest, unknown_name
 from app.domain.totals import UNPLACED, Totals
 from app.services import incidents, journal, tasks, totals
-from app.services.hooks import review
 from app.services.hub import Hub
 from app.store.paging import paginate
 from app.store.tables.rulings import RulingRow
@@ -135,7 +134,6 @@ def _casualties_in_two_places(now: Totals) -> Iterator[Need]:
             )
 
 
-@review
 async def ask_for_rulings(hub: Hub, now: Totals) -> None:
     disputes = []
     for area in now.areas:

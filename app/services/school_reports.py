@@ -10,7 +10,6 @@ from app.domain.sections.schools import SchoolHarm, SchoolKind
 from app.domain.tasks import Need
 from app.domain.totals import Totals
 from app.services import masking, tasks, totals
-from app.services.hooks import review
 from app.services.hub import Hub
 
 
@@ -46,7 +45,6 @@ def _need(hub: Hub, check: SchoolCheck) -> Need:
     )
 
 
-@review
 async def keep_school_tasks(hub: Hub, now: Totals) -> None:
     checks = school_checks(school_reports(now, hub.profile.routing), now)
     await tasks.sync(hub, now.incident, "school_check", [_need(hub, check) for check in checks if check.exceeds])

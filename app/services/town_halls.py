@@ -4,7 +4,6 @@ from app.domain.tasks import Need
 from app.domain.totals import Totals
 from app.domain.town_halls import DamagedTownHall, damaged_town_halls, unchecked_town_halls
 from app.services import tasks
-from app.services.hooks import review
 from app.services.hub import Hub
 
 
@@ -20,7 +19,6 @@ def _damaged(hall: DamagedTownHall) -> Need:
     )
 
 
-@review
 async def keep_town_hall_tasks(hub: Hub, now: Totals) -> None:
     needs = [_damaged(hall) for hall in damaged_town_halls(now)]
     threshold = hub.profile.office_check_from

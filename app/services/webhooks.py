@@ -15,7 +15,6 @@ from app.domain.problems import NotFound
 from app.domain.tasks import Need
 from app.domain.webhooks import Webhook, WebhookAttempt, WebhookChange, WebhookIn, WebhookWithSecret, is_wanted
 from app.services import events, journal, outbound, tasks
-from app.services.hooks import duty
 from app.services.hub import Hub
 from app.services.sending import LEASE, Leased, keep_sending
 from app.store.paging import paginate
@@ -177,12 +176,10 @@ async def _claim(hub: Hub, _: int) -> list[Leased]:
     return [Leased("webhooks", lease, partial(_catch_up, hub, webhook_id, lease))] if webhook_id else []
 
 
-@duty(every=0.5)
 async def send_webhooks(hub: Hub) -> bool:
     return await keep_sending(hub, _claim)
 
 
-@duty(every=3600)
 async def forget_old_webhook_attempts(hub: Hub) -> None:
     async with hub.db.transaction() as session:
         await session.exec(delete(WebhookAttemptRow).where(col(WebhookAttemptRow.at) < hub.now() - _ATTEMPTS_KEPT))

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from app import __version__, logs
 from app.api.pages import document_text
-from app.services.hub import open_hub
+from app.services.wiring import open_hub
 from app.settings import Settings
 from app.store import backups
 from app.store.embedded import MAJOR_VERSION, embedded_postgres

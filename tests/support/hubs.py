@@ -9,7 +9,7 @@ from app.api.application import create_app
 from app.domain.agencies import Role, TokenIn
 from app.domain.times import JST, parse_moment
 from app.services import reviews, tokens
-from app.services.hooks import DUTIES
+from app.services.wiring import DUTIES
 
 QUAKE = {"name": "令和8年熊本地震", "kind": "disaster", "hazard": "earthquake", "occurred_at": "2026-07-28T16:27"}
 YATSUSHIRO, UKI, UTO, KUMAMOTO = "432024", "432130", "432113", "431001"

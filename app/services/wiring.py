@@ -1,0 +1,117 @@
+"""The one place where a hub is put together: what runs at start, what follows a change, and what the worker does."""
+
+from collections.abc import AsyncIterator, Callable
+from contextlib import AsyncExitStack, asynccontextmanager
+from datetime import datetime
+
+from app.domain.places import Prefecture
+from app.reference.governments import find_prefecture
+from app.reference.profiles import load_profile
+from app.services import (
+    agencies,
+    bulletin_mail,
+    bulletins,
+    contacts,
+    deliveries,
+    direct_reports,
+    events,
+    fallback,
+    help_requests,
+    idempotency,
+    jma,
+    jma_feeds,
+    matching,
+    obligations,
+    outbound,
+    relay,
+    relief_act,
+    reviews,
+    routed_reports,
+    rulings,
+    school_reports,
+    sending,
+    town_halls,
+    webhooks,
+)
+from app.services.hooks import Duty, Job, Review
+from app.services.hub import Hub, system_clock
+from app.settings import Settings
+from app.store.database import Database
+from app.store.schema import migrate
+
+STARTUPS: list[Job] = [
+    agencies.add_built_in_agencies,
+    contacts.store_shipped_contacts,
+    outbound.refuse_bad_settings,
+]
+"""Run in this order in every process, after migration. Replicas may run them at the same time."""
+
+REVIEWS: list[Review] = [
+    direct_reports.follow_joins,  # first: the bulletin names those who reported directly
+    help_requests.keep_request_tasks,
+    obligations.chase_reports,
+    jma.keep_strongest_shaking,
+    rulings.ask_for_rulings,
+    relay.relay_news,
+    relief_act.point_out_relief_act,
+    routed_reports.keep_routing_tasks,
+    school_reports.keep_school_tasks,
+    town_halls.keep_town_hall_tasks,
+]
+"""Run in this order with fresh totals after an incident has changed: in a transaction, and by one worker at a time.
+
+Several changes may be seen at once, and one may be seen twice. An incident joined into another has no series.
+"""
+
+DUTIES: list[Duty] = [
+    Duty(jma_feeds.poll_feeds, every=2),
+    Duty(reviews.review_changed_incidents, every=0.1),
+    Duty(matching.review_changed_registers, every=3),
+    Duty(obligations.watch_deadlines, every=5),
+    Duty(routed_reports.notice_overdue_routed_reports, every=300),
+    Duty(bulletin_mail.keep_renderer_ready, every=300),
+    Duty(relay.end_gatherings, every=0.5),
+    Duty(deliveries.send_due_deliveries, every=sending.POLL_SECONDS),
+    Duty(fallback.follow_up_when_due, every=0.5),
+    Duty(events.place_committed, every=1),
+    Duty(webhooks.send_webhooks, every=0.5),
+    Duty(bulletins.forget_old_drafts, every=3600),
+    Duty(idempotency.forget_old_answers, every=3600),
+    Duty(webhooks.forget_old_webhook_attempts, every=3600),
+]
+"""Run again and again by each worker, each in a task of its own. One that returns something true runs again at once."""
+
+
+class WrongPrefecture(Exception):
+    pass
+
+
+async def _owner(db: Database, wanted: Prefecture | None, now: datetime) -> Prefecture:
+    """The prefecture that the data belongs to: for new data the one wanted, and from then on no other."""
+    async with db.connection() as connection:
+        if wanted:
+            await connection.execute("INSERT INTO hub VALUES (true, $1, $2) ON CONFLICT DO NOTHING", wanted.code, now)
+        code = await connection.fetchval("SELECT prefecture FROM hub")
+    if code is None:
+        raise WrongPrefecture("this database is new: say which prefecture it is for, with --prefecture")
+    owner = find_prefecture(code)
+    if wanted and wanted is not owner:
+        raise WrongPrefecture(f"this data belongs to {owner.name}, not to {wanted.name}")
+    return owner
+
+
+@asynccontextmanager
+async def open_hub(
+    settings: Settings, database_url: str, now: Callable[[], datetime] = system_clock
+) -> AsyncIterator[Hub]:
+    wanted = find_prefecture(settings.prefecture) if settings.prefecture else None
+    await migrate(database_url)
+    async with AsyncExitStack() as stack:
+        db = await stack.enter_async_context(Database(database_url))
+        prefecture = await _owner(db, wanted, now())
+        profile = load_profile(prefecture, settings.profile, settings.tsunami_areas)
+        hub = Hub(settings, prefecture, profile, db, now, reviews=REVIEWS)
+        stack.push_async_callback(hub.close_resources)
+        for job in STARTUPS:
+            await job(hub)
+        yield hub
