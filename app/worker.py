@@ -6,8 +6,8 @@ from contextlib import asynccontextmanager, suppress
 
 import structlog
 
-from app.services.hooks import Duty
-from app.services.hub import Hub
+from app.services.common.hooks import Duty
+from app.services.common.hub import Hub
 from app.services.wiring import DUTIES
 from app.store.database import is_outage
 

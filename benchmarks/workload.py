@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import orjson
 
+from app.domain.common.times import JST
 from app.domain.figures import CATALOGUE
-from app.domain.times import JST
 from app.reference.governments import find_prefecture
 
 PREFECTURE = find_prefecture("北海道")

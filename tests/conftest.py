@@ -13,6 +13,8 @@ from app.store.embedded import embedded_postgres
 from app.store.schema import migrate
 from tests.support.databases import create_database, drop_database, execute, temporary_database, with_database
 from tests.support.hubs import Clock, Site
+from tests.support.mail_server import LoopbackMailServer
+from tests.support.relay import DRILL, FDMA, NIGHT
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 OUTSIDE_SERVER = os.environ.get("SOKUHO_TEST_DATABASE_URL")
@@ -79,3 +81,33 @@ async def start_site(server_url, template, tmp_path):
 async def site(start_site):
     """A Kumamoto hub with no worker running: `await site.settle()` does its work."""
     return await start_site()
+
+
+@pytest.fixture
+def mail():
+    with LoopbackMailServer() as server:
+        yield server
+
+
+@pytest.fixture
+def start_relay(start_site, mail):
+    """A hub that mails through `mail`, with its clock standing on a Wednesday night."""
+
+    async def start(**settings):
+        defaults = {
+            "smtp_url": mail.url,
+            "mail_from": "hub@pref.example.jp",
+            "fdma_email": [FDMA],
+            "drill_email": [DRILL],
+        }
+        site = await start_site(**defaults | settings)
+        if not site.clock.fixed:
+            site.clock.set(NIGHT)
+        return site
+
+    return start
+
+
+@pytest.fixture
+async def relay(start_relay):
+    return await start_relay()

@@ -5,7 +5,7 @@ import orjson
 import pytest
 from pydantic import ValidationError
 
-from app.domain.models import Choice
+from app.domain.common.models import Choice
 from app.domain.reports import Sections
 from app.domain.sections.base import Record, flatten, section_class
 from app.domain.sections.disaster import EvacuationOrder

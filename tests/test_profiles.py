@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from app.domain.problems import Invalid
+from app.domain.common.problems import Invalid
 from app.reference.governments import all_prefectures, find_prefecture
 from app.reference.profiles import load_profile
 from app.reference.tsunami_areas import TSUNAMI_AREA_NAMES

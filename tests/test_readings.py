@@ -3,9 +3,9 @@ from decimal import Decimal
 
 import pytest
 
+from app.domain.common.times import find_moment, format_moment, parse_day, parse_moment
 from app.domain.figures import CATALOGUE, DERIVED
 from app.domain.readings import parse_reading
-from app.domain.times import find_moment, format_moment, parse_day, parse_moment
 
 
 @pytest.mark.parametrize(

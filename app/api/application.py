@@ -8,7 +8,7 @@ from starlette.types import ASGIApp
 from app.api.middleware import Observed
 from app.api.pages import PAGES
 from app.api.routes import all_routes
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 
 
 class _Application(FastAPI):

@@ -14,9 +14,9 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import Match
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app.domain.problems import Problem
+from app.domain.common.problems import Problem
 from app.logs import REQUEST_ID
-from app.routers.base.errors import problem_response
+from app.routers.common.errors import problem_response
 from app.services.health import as_unavailable
 
 log = structlog.get_logger()

@@ -11,10 +11,10 @@ from starlette.routing import BaseRoute
 from app import __version__
 from app.api.examples import EVENT_STREAM, EXAMPLES
 from app.api.labels import label_parameter, label_schema
-from app.domain.agencies import Role
+from app.domain.common.agencies import Role
 from app.domain.figures import CATALOGUE, Figure
-from app.routers.base.errors import MEDIA_TYPE, ProblemDocument
-from app.routers.base.route import allowed_roles
+from app.routers.common.errors import MEDIA_TYPE, ProblemDocument
+from app.routers.common.route import allowed_roles
 
 _INTRODUCTION = """
 市町村・消防本部などの報告を受け、都道府県の集計を作り、消防庁へ報告する API です。

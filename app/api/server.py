@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager, contextmanager
 import uvicorn
 
 from app.api.application import create_app
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 
 DRAIN_SECONDS = 15
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import httpx
 
 from app.channels import http
+from app.domain.common.mail import File
 from app.domain.deliveries import Outcome, Result
-from app.domain.mail import File
 
 _VIA = "fax-gateway"
 

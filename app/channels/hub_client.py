@@ -9,7 +9,7 @@ from uuid import UUID, uuid4
 import httpx
 
 from app import __version__
-from app.domain.text import fold
+from app.domain.common.text import fold
 
 _CONNECT_TIMEOUT = 5.0
 _LONGEST_PAUSE = 30.0

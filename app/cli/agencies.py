@@ -24,7 +24,7 @@ def _tokens_of(agency: str) -> str:
 
 
 def _print_agencies(shown: list[dict[str, Any]], every: list[dict[str, Any]]) -> None:
-    from app.domain.agencies import AgencyKind
+    from app.domain.common.agencies import AgencyKind
 
     names = {each["id"]: each["name"] for each in every}
     rows = (

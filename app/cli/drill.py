@@ -15,7 +15,7 @@ from app.cli.serve import DRILL_MARK, run_hub
 from app.cli.totals import HEADLINE, print_areas
 
 if TYPE_CHECKING:
-    from app.services.hub import Hub
+    from app.services.common.hub import Hub
 
 commands = typer.Typer()
 _USUAL_PORT = 8000

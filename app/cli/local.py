@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 
-from app.domain.problems import Problem
+from app.domain.common.problems import Problem
 
 if TYPE_CHECKING:
     from app.settings import Settings

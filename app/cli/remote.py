@@ -99,7 +99,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], right
 
 
 def short_time(moment: str | None) -> str:
-    from app.domain.times import format_moment, parse_moment
+    from app.domain.common.times import format_moment, parse_moment
 
     return format_moment(parse_moment(moment), year=False) if moment else ""
 

@@ -13,7 +13,7 @@ from app.cli.children import end_with_hub, worker_process
 from app.cli.local import DataDirOption, PrefectureOption, database, fail, load_settings
 
 if TYPE_CHECKING:
-    from app.services.hub import Hub
+    from app.services.common.hub import Hub
     from app.settings import Settings
 
 commands = typer.Typer()

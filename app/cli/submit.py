@@ -38,7 +38,7 @@ def _kind(body: bytes, incident: str | None) -> Literal["report", "incident", "s
 
 
 def _now() -> datetime:
-    from app.domain.times import JST
+    from app.domain.common.times import JST
 
     return datetime.now(JST)
 

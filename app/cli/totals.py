@@ -56,8 +56,8 @@ def totals(
     as_json: remote.AsJson = False,
 ) -> None:
     """Show an incident's totals; without --incident, those of the one that is open."""
+    from app.domain.common.text import nearest
     from app.domain.figures import CATALOGUE
-    from app.domain.text import nearest
 
     for key in figure or ():
         if key not in CATALOGUE:

@@ -9,11 +9,11 @@ from uuid import UUID
 
 from pydantic import Field, PlainSerializer, WithJsonSchema
 
-from app.domain.agencies import AgencyKind
-from app.domain.areas import municipality_code
+from app.domain.common.agencies import AgencyKind
+from app.domain.common.areas import municipality_code
+from app.domain.common.casualty_words import DEAD, Sex, SexAndAge
 from app.domain.figures import CATALOGUE, DERIVED, RULABLE, RULED, Number
 from app.domain.incidents import Incident
-from app.domain.people import DEAD, Sex, SexAndAge
 from app.domain.readings import Certainty, Figures, Reading, number_to_json
 from app.domain.reports import Sections
 from app.domain.rulings import STATUS_BY_CERTAINTY, Claim, Ruling, Status, claims_version, rulings_in_force, settle

@@ -9,8 +9,8 @@ from uuid import UUID
 
 from pydantic import ConfigDict, Field
 
-from app.domain.models import View
-from app.domain.problems import Invalid, TooLarge
+from app.domain.common.models import View
+from app.domain.common.problems import Invalid, TooLarge
 
 LARGEST = 20 * 1024 * 1024
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from app.domain.bulletins import BulletinKind, MailedFile
+from app.domain.common.mail import DRILL_MARK
+from app.domain.common.times import format_moment
 from app.domain.figures import CATALOGUE
 from app.domain.incidents import Incident, IncidentKind
-from app.domain.mail import DRILL_MARK
 from app.domain.readings import Certainty
 from app.domain.relay import Picture, newly_joined, newly_parted
 from app.domain.rulings import UNSETTLED
-from app.domain.times import format_moment
 from app.domain.totals import Total, Totals
 
 DRILL_NOTICE = f"{DRILL_MARK}これは訓練です。実際の災害・事故ではありません。"

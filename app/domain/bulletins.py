@@ -7,13 +7,13 @@ from uuid import UUID
 
 from pydantic import ConfigDict, Field, model_validator
 
+from app.domain.common.models import Choice, Model, Notice, View
+from app.domain.common.problems import field_errors
+from app.domain.common.text import Name, Reason
 from app.domain.contacts import ContactChannel
 from app.domain.deliveries import DeliveryStatus
-from app.domain.models import Choice, Model, Notice, View
-from app.domain.problems import field_errors
 from app.domain.relay import Trigger
 from app.domain.reports import Ordinal
-from app.domain.text import Name, Reason
 
 
 class BulletinKind(Choice):

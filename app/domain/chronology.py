@@ -6,12 +6,12 @@ from typing import Annotated, Any
 from pydantic import ConfigDict, Field
 
 from app.domain.bulletins import BulletinKind
+from app.domain.common.models import View
+from app.domain.common.times import Moment
 from app.domain.deliveries import DeliveryStatus
 from app.domain.figures import CATALOGUE
-from app.domain.models import View
 from app.domain.readings import Certainty, Figures
 from app.domain.relay import Trigger
-from app.domain.times import Moment
 
 FOR_EVERYONE = {
     "incident.opened": "事案を登録",

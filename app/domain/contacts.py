@@ -11,11 +11,11 @@ from typing import Annotated, Any, Self
 import holidays
 from pydantic import BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
 
-from app.domain.mail import is_email_address
-from app.domain.models import Choice, Model, View
-from app.domain.problems import field_errors
-from app.domain.text import Line, Name
-from app.domain.times import JST, Day
+from app.domain.common.mail import is_email_address
+from app.domain.common.models import Choice, Model, View
+from app.domain.common.problems import field_errors
+from app.domain.common.text import Line, Name
+from app.domain.common.times import JST, Day
 
 OFFICE_OPENS = time(9, 30)
 OFFICE_CLOSES = time(18, 15)

@@ -6,11 +6,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
-from app.domain.agencies import AgencyKind
+from app.domain.common.agencies import AgencyKind
+from app.domain.common.models import Choice, Model
+from app.domain.common.text import Name
+from app.domain.common.times import JST
 from app.domain.incidents import IncidentKind
-from app.domain.models import Choice, Model
-from app.domain.text import Name
-from app.domain.times import JST
 
 END_OF_DAY = time(23, 59, 59)
 

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import Generic, Protocol, TypeVar
 
-from app.domain.models import Choice
+from app.domain.common.models import Choice
 
 FIRST_RETRY = timedelta(seconds=2)
 # A server that is back must be noticed soon, and one try a minute burdens nobody.

@@ -6,12 +6,12 @@ from uuid import UUID
 
 from pydantic import ConfigDict, Field, model_validator
 
-from app.domain.models import Model, View
-from app.domain.places import PastMoment
-from app.domain.problems import field_errors
+from app.domain.common.models import Model, View
+from app.domain.common.places import PastMoment
+from app.domain.common.problems import field_errors
+from app.domain.common.text import Line, Name, Reason
 from app.domain.receipts import Receipt
 from app.domain.reports import Channel, ReportIn
-from app.domain.text import Line, Name, Reason
 
 
 class DirectRequestIn(Model):

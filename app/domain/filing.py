@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from app.domain.agencies import Actor, Agency, AgencyKind
-from app.domain.areas import JURISDICTION, unassigned_area
+from app.domain.common.agencies import Actor, Agency, AgencyKind
+from app.domain.common.areas import JURISDICTION, unassigned_area
+from app.domain.common.places import Prefecture
+from app.domain.common.problems import Forbidden, Invalid
 from app.domain.incidents import Incident
-from app.domain.places import Prefecture
-from app.domain.problems import Forbidden, Invalid
 from app.domain.reports import ReportIn
 from app.domain.sections.base import Boxes
 

@@ -10,20 +10,20 @@ from typing import Any, Literal, Self
 
 from pydantic import Field
 
-from app.domain.agencies import JMA_AGENCY_ID, Agency, AgencyKind
 from app.domain.area_totals import AreaTotals, Cell, total_area
-from app.domain.areas import JURISDICTION, area_name, municipality_code
+from app.domain.common.agencies import JMA_AGENCY_ID, Agency, AgencyKind
+from app.domain.common.areas import JURISDICTION, area_name, municipality_code
+from app.domain.common.casualty_words import SexAndAge
+from app.domain.common.models import View
+from app.domain.common.places import Prefecture
+from app.domain.common.times import Moment
 from app.domain.figures import CATALOGUE, CURRENT, RULABLE
 from app.domain.incidents import FORMS_BY_KIND, Form, Hazard, Incident, IncidentKind
-from app.domain.models import View
-from app.domain.people import SexAndAge
-from app.domain.places import Prefecture
 from app.domain.readings import Certainty, Figures
 from app.domain.reports import Sections, Stage
 from app.domain.rulings import UNSETTLED, Status
 from app.domain.sections.base import Boxes
 from app.domain.series import Series
-from app.domain.times import Moment
 from app.domain.totals import Total, Totals
 
 PartKind = Literal["prefecture", "municipality", "unassigned", "agency"]

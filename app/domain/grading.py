@@ -5,9 +5,9 @@ from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
+from app.domain.common.models import Choice, Model, View
+from app.domain.common.problems import field_errors
 from app.domain.figures import CATALOGUE
-from app.domain.models import Choice, Model, View
-from app.domain.problems import field_errors
 from app.domain.sections.base import YesNo, box
 
 

@@ -9,9 +9,11 @@ from uuid import UUID, uuid5
 import orjson
 from pydantic import ConfigDict, Field
 
-from app.domain.areas import area_name, municipality_code
-from app.domain.models import Choice, Model, View
-from app.domain.places import PastMoment
+from app.domain.common.areas import area_name, municipality_code
+from app.domain.common.models import Choice, Model, View
+from app.domain.common.places import PastMoment
+from app.domain.common.text import Reason
+from app.domain.common.times import format_day
 from app.domain.sections.base import Boxes, box
 from app.domain.sections.help_requests import (
     DispatchRequest,
@@ -23,8 +25,6 @@ from app.domain.sections.help_requests import (
 )
 from app.domain.series import Series
 from app.domain.site_records import series_stating
-from app.domain.text import Reason
-from app.domain.times import format_day
 from app.domain.totals import Totals
 
 _IDS = UUID("5c1b0c5e-6f0e-4c55-9d0b-7a3f1e8b2d41")

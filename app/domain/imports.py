@@ -8,15 +8,15 @@ from uuid import UUID
 
 from pydantic import AfterValidator, ConfigDict, Field
 
+from app.domain.common.models import Model, Notice, View
+from app.domain.common.places import MunicipalityCode, PastMoment
+from app.domain.common.text import Line, Name
+from app.domain.common.times import Moment
 from app.domain.contacts import RouteStep
 from app.domain.criteria.assessment import Assessment
-from app.domain.models import Model, Notice, View
-from app.domain.places import MunicipalityCode, PastMoment
 from app.domain.readings import Figures
 from app.domain.reports import Stage
 from app.domain.series import with_derived
-from app.domain.text import Line, Name
-from app.domain.times import Moment
 
 REGISTER = "register"
 """The name under which a list of people goes to the casualty register."""

@@ -5,11 +5,11 @@ from uuid import UUID
 
 from pydantic import ConfigDict, Field
 
-from app.domain.agencies import Agency, AgencyKind
-from app.domain.models import Choice, Model, View
-from app.domain.places import MunicipalityCode
-from app.domain.text import Name, Reason
-from app.domain.times import Moment
+from app.domain.common.agencies import Agency, AgencyKind
+from app.domain.common.models import Choice, Model, View
+from app.domain.common.places import MunicipalityCode
+from app.domain.common.text import Name, Reason
+from app.domain.common.times import Moment
 
 
 class IncidentKind(Choice):

@@ -6,8 +6,8 @@ from datetime import datetime
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
-from app.domain.agencies import Agency, AgencyKind
 from app.domain.area_totals import AreaTotals
+from app.domain.common.agencies import Agency, AgencyKind
 from app.domain.criteria.assessment import Assessment, Duty, Match
 from app.domain.intensity import strength, strongest_stated
 from app.domain.reports import Sections

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
+from app.domain.common.models import Choice, Notice
+from app.domain.common.places import Prefecture
+from app.domain.common.times import format_day, format_moment
 from app.domain.incidents import Hazard
 from app.domain.intensity import strength, strongest_stated
-from app.domain.models import Choice, Notice
-from app.domain.places import Prefecture
 from app.domain.profiles import TsunamiArea
 from app.domain.sections.base import UNCONFIRMED
 from app.domain.sections.facts import SeismicIntensity
-from app.domain.times import format_day, format_moment
 
 
 class TelegramKind(Choice):

@@ -7,7 +7,7 @@ from uuid import UUID
 
 from pydantic import Field
 
-from app.domain.models import View
+from app.domain.common.models import View
 
 
 class Audience(StrEnum):

@@ -4,7 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from app.domain.agencies import Agency, AgencyKind
+from app.domain.common.agencies import Agency, AgencyKind
+from app.domain.common.places import CLOCK_TOLERANCE
+from app.domain.common.times import format_moment
 from app.domain.deadlines import Answer, Deadline, Milestone
 from app.domain.incidents import Incident
 from app.domain.involvement import Impact, Involvement
@@ -20,9 +22,7 @@ from app.domain.obligations import (
     owed_daily,
     owed_once,
 )
-from app.domain.places import CLOCK_TOLERANCE
 from app.domain.rounds import Exemption, Round
-from app.domain.times import format_moment
 
 
 def round_rule(called: Round) -> str:

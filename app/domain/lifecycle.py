@@ -5,12 +5,12 @@ from typing import Self
 
 from pydantic import ConfigDict, Field, model_validator
 
+from app.domain.common.models import Choice, Model, View
+from app.domain.common.places import PastMoment
+from app.domain.common.problems import field_errors
+from app.domain.common.text import Line, Name, Reason, Text
 from app.domain.incidents import Incident
-from app.domain.models import Choice, Model, View
-from app.domain.places import PastMoment
-from app.domain.problems import field_errors
 from app.domain.sections.disaster import HeadquartersKind
-from app.domain.text import Line, Name, Reason, Text
 
 
 class Phase(Choice):

@@ -8,9 +8,9 @@ from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
+from app.domain.common.models import Choice, View
+from app.domain.common.times import JST
 from app.domain.deadlines import Answer, Deadline, Milestone
-from app.domain.models import Choice, View
-from app.domain.times import JST
 
 DAILY_HISTORY = timedelta(days=60)
 # The first report stands in for a set time that falls hard on its heels.

@@ -4,11 +4,11 @@ from typing import Annotated
 
 from pydantic import ConfigDict, Field
 
+from app.domain.common.models import Notice
+from app.domain.common.text import Name
 from app.domain.incidents import Incident, IncidentChange, IncidentKind
-from app.domain.models import Notice
 from app.domain.receipts import Receipt
 from app.domain.reports import ReportIn
-from app.domain.text import Name
 
 
 class IncidentIn(IncidentChange):

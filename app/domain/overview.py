@@ -4,10 +4,10 @@ from typing import Annotated
 
 from pydantic import ConfigDict, Field
 
+from app.domain.common.models import View
+from app.domain.common.paging import Page
+from app.domain.common.times import Moment
 from app.domain.incidents import Incident
-from app.domain.models import View
-from app.domain.paging import Page
-from app.domain.times import Moment
 from app.domain.totals import Totals
 from app.domain.trends import TrendValue
 

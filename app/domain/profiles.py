@@ -5,15 +5,15 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
+from app.domain.common.models import Model
+from app.domain.common.places import MunicipalityCode
+from app.domain.common.problems import field_errors
+from app.domain.common.text import Name
 from app.domain.contacts import Contact
 from app.domain.criteria.rules import OwnRule
 from app.domain.deadlines import Deadline
-from app.domain.models import Model
-from app.domain.places import MunicipalityCode
-from app.domain.problems import field_errors
 from app.domain.routing import Routing
 from app.domain.sections.facts import SeismicIntensity
-from app.domain.text import Name
 
 
 def _code_as_text(value: Any) -> Any:

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple, Self
 from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
+from app.domain.common.models import Choice
+from app.domain.common.problems import field_errors
+from app.domain.common.text import fold, nearest, unknown_name
 from app.domain.figures import CATALOGUE, DECIMAL, Figure, Number
-from app.domain.models import Choice
-from app.domain.problems import field_errors
-from app.domain.text import fold, nearest, unknown_name
 
 
 class Certainty(Choice):

@@ -6,13 +6,13 @@ from uuid import UUID
 
 from pydantic import ConfigDict, Field
 
+from app.domain.common.models import Model, Notice, View
+from app.domain.common.text import Reason
 from app.domain.contacts import RouteStep
 from app.domain.criteria.assessment import Assessment
 from app.domain.incidents import Form
-from app.domain.models import Model, Notice, View
 from app.domain.readings import Figures
 from app.domain.reports import Channel, Stage
-from app.domain.text import Reason
 
 
 class Receipt(View):

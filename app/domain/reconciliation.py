@@ -7,15 +7,15 @@ from uuid import UUID
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from app.domain.area_totals import NO_FIGURE, AreaTotals
-from app.domain.areas import unassigned_area, unassigned_label
+from app.domain.common.areas import unassigned_area, unassigned_label
+from app.domain.common.casualty_words import SexAndAge
+from app.domain.common.models import Model, Notice, View
+from app.domain.common.places import MunicipalityCode
+from app.domain.common.problems import field_errors
+from app.domain.common.text import Line, Name, Reason
 from app.domain.figures import CATALOGUE, RULABLE
-from app.domain.models import Model, Notice, View
-from app.domain.people import SexAndAge
-from app.domain.places import MunicipalityCode
-from app.domain.problems import field_errors
 from app.domain.readings import Certainty, Figures
 from app.domain.rulings import Claim, Status, least_settled, short_digest
-from app.domain.text import Line, Name, Reason
 from app.domain.totals import CrossCheck, Totals
 
 

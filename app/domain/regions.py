@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from app.domain.agencies import Actor, Agency, AgencyKind
+from app.domain.common.agencies import Actor, Agency, AgencyKind
 from app.domain.figures import CALLS_119, Number
 from app.domain.series import Series
 from app.domain.totals import TOTAL, Snapshot, Totals, add_up

@@ -11,10 +11,10 @@ import orjson
 from pydantic import Field
 
 from app.domain.area_totals import AreaTotals
+from app.domain.common.models import Choice, View
 from app.domain.criteria.assessment import Assessment
 from app.domain.figures import RULED
 from app.domain.incidents import Incident
-from app.domain.models import Choice, View
 from app.domain.rulings import UNSETTLED
 from app.domain.totals import Totals
 

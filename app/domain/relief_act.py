@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from app.domain.places import Prefecture
+from app.domain.common.places import Prefecture
 from app.domain.readings import Certainty, Figures
 
 # Each list of figures has one entry more than its population bands: the last is for all above.

@@ -9,12 +9,12 @@ from typing import Annotated, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from app.domain import relief_act
-from app.domain.models import Model, View
-from app.domain.places import MunicipalityCode
-from app.domain.problems import field_errors
+from app.domain.common.models import Model, View
+from app.domain.common.places import MunicipalityCode
+from app.domain.common.problems import field_errors
+from app.domain.common.times import Moment
 from app.domain.sections.base import Count, box
 from app.domain.sections.disaster import ReliefActApplication
-from app.domain.times import Moment
 from app.domain.totals import Totals
 
 LostHouseholds = Annotated[

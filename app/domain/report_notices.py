@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 
-from app.domain.agencies import AgencyKind
-from app.domain.areas import JURISDICTION
+from app.domain.common.agencies import AgencyKind
+from app.domain.common.areas import JURISDICTION
+from app.domain.common.models import Notice
+from app.domain.common.places import Prefecture
 from app.domain.criteria.notices import accident_notices
 from app.domain.figures import CATALOGUE, CURRENT, DERIVED, FIRES, HOUSEHOLDS_AND_PEOPLE, RULABLE
 from app.domain.incidents import FORMS_BY_KIND, Hazard, Incident
-from app.domain.models import Notice
-from app.domain.places import Prefecture
 from app.domain.readings import Figures
 from app.domain.reports import ReportIn, Stage
 from app.domain.sections.base import CheckContext

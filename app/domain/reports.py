@@ -5,17 +5,17 @@ from uuid import UUID
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
+from app.domain.common.models import Choice
+from app.domain.common.places import MunicipalityCode, PastMoment
+from app.domain.common.problems import field_errors
+from app.domain.common.text import Line, Name, Reason, fold
 from app.domain.incidents import Form
-from app.domain.models import Choice
-from app.domain.places import MunicipalityCode, PastMoment
-from app.domain.problems import field_errors
 from app.domain.readings import Figures
 from app.domain.sections.accidents import AccidentSections
 from app.domain.sections.base import Boxes, Count, Record, Section, box, flatten, unflatten
 from app.domain.sections.disaster import DisasterSections
 from app.domain.sections.facts import Facts
 from app.domain.sections.prefectural import PrefecturalSections
-from app.domain.text import Line, Name, Reason, fold
 
 
 class Stage(Choice):

@@ -6,13 +6,13 @@ from uuid import UUID
 
 from pydantic import ConfigDict, Field, model_validator
 
-from app.domain.models import Model, View
+from app.domain.common.models import Model, View
+from app.domain.common.places import PastMoment
+from app.domain.common.problems import field_errors
+from app.domain.common.text import Line, Name, Reason
+from app.domain.common.times import Moment
 from app.domain.obligations import ObligationCounts
-from app.domain.places import PastMoment
-from app.domain.problems import field_errors
 from app.domain.reports import Channel, Stage
-from app.domain.text import Line, Name, Reason
-from app.domain.times import Moment
 
 AgencyIds = Annotated[list[Name], Field(min_length=1, max_length=1_000)]
 

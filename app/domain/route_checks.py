@@ -5,9 +5,9 @@ from typing import Literal
 
 from pydantic import ConfigDict, Field
 
+from app.domain.common.models import Model, View
 from app.domain.contacts import ContactChannel, ContactId, Party
 from app.domain.deliveries import DeliveryStatus
-from app.domain.models import Model, View
 
 Level = Literal["ok", "warning", "error"]
 

@@ -7,14 +7,14 @@ from uuid import UUID
 
 from pydantic import ConfigDict, Field
 
-from app.domain.agencies import Agency
+from app.domain.common.agencies import Agency
+from app.domain.common.models import Choice, Model, View
+from app.domain.common.places import PastMoment
+from app.domain.common.text import Line, Reason
 from app.domain.involvement import headquarters_closed_at
-from app.domain.models import Choice, Model, View
-from app.domain.places import PastMoment
 from app.domain.routing import Routing, RoutingLeg, RoutingLevel, RoutingRow, RoutingStage, RoutingStep
 from app.domain.sections.base import box
 from app.domain.sectors import Sector, damaged_sectors
-from app.domain.text import Line, Reason
 from app.domain.totals import Totals
 
 

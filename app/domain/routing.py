@@ -5,12 +5,12 @@ from typing import Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
+from app.domain.common.models import Choice, Model
+from app.domain.common.text import Line, Name
 from app.domain.deadlines import EntryId, Period
 from app.domain.incidents import IncidentKind
-from app.domain.models import Choice, Model
 from app.domain.sections.schools import SchoolKind
 from app.domain.sectors import Sector
-from app.domain.text import Line, Name
 
 
 class RoutingLevel(Choice):

@@ -9,10 +9,10 @@ from uuid import UUID
 
 from pydantic import Field
 
-from app.domain.models import Choice
-from app.domain.people import SexAndAge
+from app.domain.common.casualty_words import SexAndAge
+from app.domain.common.models import Choice
+from app.domain.common.times import Moment
 from app.domain.readings import Certainty
-from app.domain.times import Moment
 
 
 class Status(Choice):

@@ -8,8 +8,8 @@ from uuid import UUID
 from pydantic import Field
 
 from app.domain.area_totals import Value
-from app.domain.areas import JURISDICTION, municipality_code
-from app.domain.models import View
+from app.domain.common.areas import JURISDICTION, municipality_code
+from app.domain.common.models import View
 from app.domain.routing import Routing
 from app.domain.sections.prefectural import SCHOOL_DAMAGE_SECTIONS, SCHOOL_SECTIONS
 from app.domain.sections.schools import (

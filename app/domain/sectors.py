@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from app.domain.areas import municipality_code
+from app.domain.common.areas import municipality_code
+from app.domain.common.models import Choice
 from app.domain.figures import CATALOGUE, Number
-from app.domain.models import Choice
 from app.domain.readings import Certainty, Figures
 from app.domain.reports import Sections
 from app.domain.sections.accidents import SubstanceClass

@@ -7,7 +7,7 @@ from datetime import datetime
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, Self
 
-from app.domain.agencies import Agency
+from app.domain.common.agencies import Agency
 from app.domain.figures import CATALOGUE, CURRENT, DERIVED, Figure, Number
 from app.domain.readings import Certainty, Figures, Reading
 from app.domain.reports import Sections, Stage

@@ -8,8 +8,8 @@ from uuid import UUID
 
 from pydantic import Field
 
-from app.domain.areas import area_name, municipality_code
-from app.domain.models import Choice, View
+from app.domain.common.areas import area_name, municipality_code
+from app.domain.common.models import Choice, View
 from app.domain.sections.base import unflatten
 from app.domain.series import Series
 from app.domain.totals import Totals

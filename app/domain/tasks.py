@@ -7,8 +7,8 @@ from uuid import UUID
 
 from pydantic import Field
 
-from app.domain.models import Choice, Model, View
-from app.domain.text import Reason
+from app.domain.common.models import Choice, Model, View
+from app.domain.common.text import Reason
 
 
 class TaskStatus(Choice):

@@ -9,12 +9,12 @@ from typing import Annotated
 
 from pydantic import Field
 
-from app.domain.agencies import AgencyKind
 from app.domain.area_totals import NO_FIGURE, AreaTotals, Cell, Memoising, Value, marks_of, readings_of, total_area
-from app.domain.areas import JURISDICTION, area_name, unassigned_area
+from app.domain.common.agencies import AgencyKind
+from app.domain.common.areas import JURISDICTION, area_name, unassigned_area
+from app.domain.common.places import Prefecture
 from app.domain.figures import CALLS_119, CATALOGUE, RULABLE, RULED, Number
 from app.domain.incidents import Incident
-from app.domain.places import Prefecture
 from app.domain.readings import Certainty, Figures
 from app.domain.reports import Sections
 from app.domain.rulings import STATUS_BY_CERTAINTY, Ruling, Status, least_settled

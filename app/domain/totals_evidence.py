@@ -6,8 +6,8 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from app.domain import relief_act_records
-from app.domain.agencies import AgencyKind
 from app.domain.area_totals import AreaTotals
+from app.domain.common.agencies import AgencyKind
 from app.domain.criteria.evidence import Evidence
 from app.domain.criteria.facts import TRUE, Spans, merge_facts, read_facts
 from app.domain.incidents import Incident

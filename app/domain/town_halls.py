@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from app.domain.agencies import AgencyKind
 from app.domain.area_totals import AreaTotals
-from app.domain.models import Notice
+from app.domain.common.agencies import AgencyKind
+from app.domain.common.models import Notice
 from app.domain.sections.facts import SeismicIntensity
 from app.domain.series import Series
 from app.domain.totals import Totals

@@ -8,16 +8,16 @@ from typing import Annotated, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, PlainSerializer
 
-from app.domain.agencies import Agency
 from app.domain.area_totals import AreaTotals, Value
+from app.domain.common.agencies import Agency
+from app.domain.common.places import Prefecture
+from app.domain.common.text import nearest, unknown_name
+from app.domain.common.times import Moment
 from app.domain.figures import CATALOGUE
 from app.domain.incidents import Incident
-from app.domain.places import Prefecture
 from app.domain.readings import Certainty, number_to_json
 from app.domain.rulings import Ruling, Status
 from app.domain.series import Series, Standing, Statement
-from app.domain.text import nearest, unknown_name
-from app.domain.times import Moment
 from app.domain.totals import Total, Totals, add_up, total_up
 
 

@@ -9,8 +9,8 @@ from uuid import UUID
 
 from pydantic import AfterValidator, ConfigDict, Field, StringConstraints
 
-from app.domain.models import Model, View
-from app.domain.text import Name
+from app.domain.common.models import Model, View
+from app.domain.common.text import Name
 
 RELAY_EVENTS = ("bulletin.*", "delivery.*", "task.*")
 

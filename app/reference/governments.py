@@ -8,8 +8,8 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from app.domain.places import Municipality, Prefecture, with_check_digit
-from app.domain.text import fold
+from app.domain.common.places import Municipality, Prefecture, with_check_digit
+from app.domain.common.text import fold
 
 
 @cache

@@ -1,7 +1,7 @@
 """The JMA's 66 津波予報区, with the prefectures on whose coast each lies. Codes and names: 気象庁."""
 
-from app.domain.places import Prefecture
-from app.domain.text import fold, nearest, unknown_name
+from app.domain.common.places import Prefecture
+from app.domain.common.text import fold, nearest, unknown_name
 
 _AREAS_BY_PREFECTURES = {
     "北海道": "100 北海道太平洋沿岸東部 101 北海道太平洋沿岸中部 102 北海道太平洋沿岸西部 "

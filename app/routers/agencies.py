@@ -3,10 +3,10 @@ from uuid import UUID
 
 from fastapi import Path, Response
 
-from app.domain.agencies import Agency, AgencyChange, AgencyIn, IssuedToken, Role, Token, TokenIn
-from app.domain.models import View
-from app.domain.paging import Page
-from app.routers.base import AdminCall, AnyCall, new_router
+from app.domain.common.agencies import Agency, AgencyChange, AgencyIn, IssuedToken, Role, Token, TokenIn
+from app.domain.common.models import View
+from app.domain.common.paging import Page
+from app.routers.common import AdminCall, AnyCall, new_router
 from app.services import agencies, tokens
 
 router = new_router("機関とトークン")

@@ -6,10 +6,10 @@ from fastapi import Query, Response
 from starlette.datastructures import UploadFile
 
 from app.domain.attachments import FILE_TYPES, LARGEST, Attachment
-from app.domain.paging import Page
-from app.domain.problems import Invalid
-from app.routers.base import Call, IncidentId, Paging, ReporterCall, body_limit, new_router
-from app.routers.base.downloads import described, download
+from app.domain.common.paging import Page
+from app.domain.common.problems import Invalid
+from app.routers.common import Call, IncidentId, Paging, ReporterCall, body_limit, new_router
+from app.routers.common.downloads import described, download
 from app.services import attachments
 
 router = new_router("添付ファイル")

@@ -13,10 +13,10 @@ from app.domain.bulletins import (
     Delivery,
     DeliveryAttempt,
 )
+from app.domain.common.paging import Page
 from app.domain.fallback import AttemptIn, Fallback, ReceiptIn
-from app.domain.paging import Page
-from app.routers.base import IncidentId, OperatorCall, Paging, new_router
-from app.routers.base.downloads import described, download
+from app.routers.common import IncidentId, OperatorCall, Paging, new_router
+from app.routers.common.downloads import described, download
 from app.services import bulletin_mail, bulletins, deliveries, fallback, reviews
 
 router = new_router("消防庁への報告")

@@ -5,10 +5,10 @@ from fastapi import Path, Query, Response
 
 from app.domain.casualties.decisions import Erasure, ErasureIn, NameSearch
 from app.domain.casualties.records import CasualtiesIn, Casualty, CasualtyChange, CasualtyIn, Filed
-from app.domain.paging import Page
-from app.domain.people import Category
-from app.domain.places import MunicipalityCode
-from app.routers.base import AdminCall, IncidentId, Paging, ReporterCall, new_router
+from app.domain.common.casualty_words import Category
+from app.domain.common.paging import Page
+from app.domain.common.places import MunicipalityCode
+from app.routers.common import AdminCall, IncidentId, Paging, ReporterCall, new_router
 from app.services import casualties, erasure
 
 router = new_router("人的被害の名簿")

@@ -2,10 +2,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from app.domain.common.models import View
+from app.domain.common.paging import Page
 from app.domain.figures import CATALOGUE, RULED
-from app.domain.models import View
-from app.domain.paging import Page
-from app.routers.base import AnyCall, new_router
+from app.routers.common import AnyCall, new_router
 
 router = new_router("項目と市町村")
 

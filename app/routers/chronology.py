@@ -3,8 +3,8 @@ from typing import Annotated
 from fastapi import Query
 
 from app.domain.chronology import ChronologyEntry
-from app.domain.paging import Page
-from app.routers.base import AnyCall, IncidentId, Paging, new_router
+from app.domain.common.paging import Page
+from app.routers.common import AnyCall, IncidentId, Paging, new_router
 from app.services import chronology
 
 router = new_router("ダッシュボード")

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from fastapi import Response
 
-from app.domain.problems import NotFound
-from app.routers.base import OpenCall, new_router
+from app.domain.common.problems import NotFound
+from app.routers.common import OpenCall, new_router
 
 router = new_router("画面", prefix="")
 

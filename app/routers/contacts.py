@@ -2,6 +2,8 @@ from typing import Annotated
 
 from fastapi import Query, Response
 
+from app.domain.common.paging import Page
+from app.domain.common.times import Moment
 from app.domain.contacts import (
     Contact,
     ContactChange,
@@ -12,11 +14,9 @@ from app.domain.contacts import (
     Party,
     RouteStep,
 )
-from app.domain.paging import Page
 from app.domain.route_checks import TrialMessageIn, TrialResult
-from app.domain.times import Moment
-from app.routers.base import AdminCall, AnyCall, OperatorCall, new_router
-from app.routers.base.downloads import described, download
+from app.routers.common import AdminCall, AnyCall, OperatorCall, new_router
+from app.routers.common.downloads import described, download
 from app.services import contacts, route_checks
 
 router = new_router("連絡先")

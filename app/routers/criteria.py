@@ -2,12 +2,12 @@ from typing import Annotated
 
 from fastapi import Query
 
+from app.domain.common.paging import Page
+from app.domain.common.times import Moment
 from app.domain.criteria.questions import Evaluation, FactEntry, IncidentAssessment, Situation
 from app.domain.criteria.rules import Rule
 from app.domain.incidents import Hazard, IncidentKind
-from app.domain.paging import Page
-from app.domain.times import Moment
-from app.routers.base import AnyCall, IncidentId, new_router
+from app.routers.common import AnyCall, IncidentId, new_router
 from app.services import assessments, criteria, totals
 
 router = new_router("即報基準")

@@ -2,6 +2,7 @@ from uuid import UUID
 
 from fastapi import Response
 
+from app.domain.common.paging import Page
 from app.domain.direct_reports import (
     DirectReport,
     DirectReportIn,
@@ -9,8 +10,7 @@ from app.domain.direct_reports import (
     DirectRequestIn,
     RecordedDirectReport,
 )
-from app.domain.paging import Page
-from app.routers.base import IncidentId, ReporterCall, new_router
+from app.routers.common import IncidentId, ReporterCall, new_router
 from app.services import direct_reports
 
 router = new_router("消防庁への直接報告")

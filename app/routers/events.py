@@ -8,7 +8,7 @@ from fastapi import Header, Query, Response
 from sse_starlette import EventSourceResponse
 
 from app.domain.events import EventPage
-from app.routers.base import AnyCall, Paging, new_router
+from app.routers.common import AnyCall, Paging, new_router
 from app.services import events
 from app.services.streams import Batch, Streams
 

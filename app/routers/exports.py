@@ -3,11 +3,11 @@ from typing import Annotated, Any, Literal
 from fastapi import Path, Query, Response
 
 from app.documents.sheets.writers import MEDIA_TYPES, Format
+from app.domain.common.places import MunicipalityCode
+from app.domain.common.times import Moment
 from app.domain.incidents import Form
-from app.domain.places import MunicipalityCode
-from app.domain.times import Moment
-from app.routers.base import AnyCall, IncidentId, new_router
-from app.routers.base.downloads import described, download
+from app.routers.common import AnyCall, IncidentId, new_router
+from app.routers.common.downloads import described, download
 from app.services import exports
 
 router = new_router("表の出力")

@@ -4,13 +4,13 @@ from uuid import UUID
 from fastapi import Query, Response
 from pydantic import ConfigDict, Field
 
+from app.domain.common.models import View
+from app.domain.common.paging import Page
+from app.domain.common.times import Moment
 from app.domain.incidents import IncidentKind
-from app.domain.models import View
-from app.domain.paging import Page
 from app.domain.reports import Stage
-from app.domain.times import Moment
-from app.routers.base import AnyCall, IncidentId, ReporterCall, new_router
-from app.routers.base.printing import FILE, FileFormat, FormId, download
+from app.routers.common import AnyCall, IncidentId, ReporterCall, new_router
+from app.routers.common.printing import FILE, FileFormat, FormId, download
 from app.services import forms, incidents
 
 router = new_router("様式")

@@ -2,9 +2,9 @@ from typing import Annotated
 
 from fastapi import Query
 
+from app.domain.common.paging import Page
 from app.domain.grading import Definition, Grade, House, grade_house
-from app.domain.paging import Page
-from app.routers.base import AnyCall, new_router
+from app.routers.common import AnyCall, new_router
 from app.services import grading
 
 router = new_router("被害程度の認定基準")

@@ -1,8 +1,8 @@
 from fastapi.responses import PlainTextResponse
 from prometheus_client import Gauge, generate_latest
 
-from app.domain.models import View
-from app.routers.base import AnyCall, OpenCall, new_router
+from app.domain.common.models import View
+from app.routers.common import AnyCall, OpenCall, new_router
 from app.services import health
 
 router = new_router("運用", prefix="")

@@ -3,10 +3,10 @@ from uuid import UUID
 
 from fastapi import Query, Response
 
+from app.domain.common.paging import Page
 from app.domain.help_requests import HelpRequest, RequestActionIn
-from app.domain.paging import Page
-from app.routers.base import IncidentId, OperatorCall, ReporterCall, new_router
-from app.routers.base.printing import FILE, FileFormat, download
+from app.routers.common import IncidentId, OperatorCall, ReporterCall, new_router
+from app.routers.common.printing import FILE, FileFormat, download
 from app.services import help_requests, request_forms
 
 router = new_router("応援の要請")

@@ -4,9 +4,9 @@ from fastapi import Query, Response
 from starlette.datastructures import UploadFile
 
 from app.documents.sheets.grid import MAX_BYTES
+from app.domain.common.problems import Invalid
 from app.domain.imports import ImportOptions, ImportResult, ReadingOptions
-from app.domain.problems import Invalid
-from app.routers.base import AdminCall, Call, IncidentId, ReporterCall, body_limit, new_router
+from app.routers.common import AdminCall, Call, IncidentId, ReporterCall, body_limit, new_router
 from app.services import agency_imports, imports
 
 router = new_router("表の取込")

@@ -3,10 +3,10 @@ from uuid import UUID
 
 from fastapi import Query
 
+from app.domain.common.paging import Page
 from app.domain.incidents import Incident, IncidentChange, Joining, Parting
 from app.domain.opening import IncidentIn, OpenedIncident
-from app.domain.paging import Page
-from app.routers.base import AnyCall, IncidentId, OperatorCall, Paging, ReporterCall, new_router
+from app.routers.common import AnyCall, IncidentId, OperatorCall, Paging, ReporterCall, new_router
 from app.services import incidents, joins, opening
 
 router = new_router("事案")

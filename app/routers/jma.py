@@ -3,10 +3,10 @@ from uuid import UUID
 
 from fastapi import Query
 
-from app.domain.paging import Page
+from app.domain.common.paging import Page
 from app.domain.receipts import Withdrawal
 from app.domain.telegrams import TELEGRAM_LIMIT, ReceivedTelegram, TelegramResult
-from app.routers.base import AnyCall, IncidentId, OperatorCall, Paging, body_limit, new_router
+from app.routers.common import AnyCall, IncidentId, OperatorCall, Paging, body_limit, new_router
 from app.services import jma
 
 router = new_router("気象庁の電文")

@@ -3,10 +3,10 @@ from uuid import UUID
 
 from fastapi import Query
 
+from app.domain.common.paging import Page
+from app.domain.common.times import Moment
 from app.domain.journal import AuditEntry
-from app.domain.paging import Page
-from app.domain.times import Moment
-from app.routers.base import AdminCall, Paging, new_router
+from app.routers.common import AdminCall, Paging, new_router
 from app.services import journal
 
 router = new_router("運用")

@@ -3,7 +3,7 @@ from fastapi import Response
 from app.domain.incidents import Incident
 from app.domain.lifecycle import HeadquartersIn, IncidentClosing, Lifecycle, Reopening, ResponseEnd
 from app.domain.receipts import Receipt
-from app.routers.base import AnyCall, IncidentId, OperatorCall, ReporterCall, new_router
+from app.routers.common import AnyCall, IncidentId, OperatorCall, ReporterCall, new_router
 from app.services import lifecycle, masking
 
 router = new_router("事案の経過")

@@ -3,13 +3,13 @@ from uuid import UUID
 
 from fastapi import Path, Query, Response
 
+from app.domain.common.paging import Page
+from app.domain.common.text import Name
 from app.domain.obligations import Obligations, ObligationStatus
-from app.domain.paging import Page
 from app.domain.profiles import Profile
 from app.domain.receipts import Receipt
 from app.domain.rounds import Exemption, ExemptionIn, NoChange, Round, RoundIn, RoundProgress
-from app.domain.text import Name
-from app.routers.base import AnyCall, IncidentId, OperatorCall, ReporterCall, new_router
+from app.routers.common import AnyCall, IncidentId, OperatorCall, ReporterCall, new_router
 from app.services import masking, obligations, rounds
 
 router = new_router("報告義務")

@@ -1,5 +1,5 @@
 from app.domain.overview import OpenIncidents
-from app.routers.base import AnyCall, Paging, new_router
+from app.routers.common import AnyCall, Paging, new_router
 from app.services import overview
 
 router = new_router("ダッシュボード")

@@ -12,11 +12,11 @@ from app.domain.casualties.decisions import (
     RegisteredPerson,
 )
 from app.domain.casualties.snapshots import PeopleFilter
-from app.domain.paging import Page
-from app.domain.people import Category
-from app.domain.places import MunicipalityCode
-from app.routers.base import IncidentId, OperatorCall, Paging, new_router
+from app.domain.common.casualty_words import Category
+from app.domain.common.paging import Page
+from app.domain.common.places import MunicipalityCode
 from app.routers.casualties import CasualtyId, not_cached
+from app.routers.common import IncidentId, OperatorCall, Paging, new_router
 from app.services import matching, people
 
 router = new_router("同一人物の照合")

@@ -1,7 +1,7 @@
 from fastapi import Response
 
 from app.domain.casualties.reconciliation import ReconciliationWithRegister, RegisterRuling, RegisterRulingIn
-from app.routers.base import IncidentId, OperatorCall, new_router
+from app.routers.common import IncidentId, OperatorCall, new_router
 from app.services import reconciliation
 
 router = new_router("突合と確定")

@@ -5,13 +5,13 @@ from typing import Annotated
 from fastapi import Path, Query, Response
 from pydantic import Field
 
-from app.domain.paging import Page
+from app.domain.common.paging import Page
+from app.domain.common.text import Name
+from app.domain.common.times import Moment
 from app.domain.reports import Stage
-from app.domain.text import Name
-from app.domain.times import Moment
 from app.domain.totals import Total
-from app.routers.base import AnyCall, IncidentId, new_router
-from app.routers.base.printing import FILE, FileFormat, FormId, download
+from app.routers.common import AnyCall, IncidentId, new_router
+from app.routers.common.printing import FILE, FileFormat, FormId, download
 from app.routers.totals import TotalsAnswer, encode_totals
 from app.services import forms, regions
 

@@ -2,10 +2,10 @@ from uuid import UUID
 
 from fastapi import Response
 
-from app.domain.paging import Page
+from app.domain.common.paging import Page
 from app.domain.receipts import Withdrawal
 from app.domain.releases import Release, ReleaseIn, ReleasePreview, ReleaseRecord
-from app.routers.base import IncidentId, OpenCall, OperatorCall, Paging, new_router
+from app.routers.common import IncidentId, OpenCall, OperatorCall, Paging, new_router
 from app.services import releases
 
 router = new_router("報道・住民への公表")

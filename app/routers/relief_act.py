@@ -2,9 +2,9 @@ from typing import Annotated
 
 from fastapi import Query
 
+from app.domain.common.times import Moment
 from app.domain.relief_act_records import ReliefActDecision, ReliefActTable
-from app.domain.times import Moment
-from app.routers.base import AnyCall, IncidentId, OperatorCall, new_router
+from app.routers.common import AnyCall, IncidentId, OperatorCall, new_router
 from app.services import relief_act
 
 router = new_router("災害救助法")

@@ -3,11 +3,11 @@ from uuid import UUID
 
 from fastapi import Query, Response
 
-from app.domain.paging import Page
-from app.domain.places import MunicipalityCode
+from app.domain.common.paging import Page
+from app.domain.common.places import MunicipalityCode
 from app.domain.receipts import Receipt, StoredReport, Withdrawal
 from app.domain.reports import ReportIn
-from app.routers.base import IncidentId, Paging, ReporterCall, new_router
+from app.routers.common import IncidentId, Paging, ReporterCall, new_router
 from app.services import intake, reports
 
 router = new_router("報告")

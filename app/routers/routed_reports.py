@@ -3,7 +3,7 @@ from typing import Annotated
 from fastapi import Path, Query
 
 from app.domain.routed_reports import RoutedEntryIn, RoutedReport, RoutedReports, RoutedStatus
-from app.routers.base import IncidentId, ReporterCall, new_router
+from app.routers.common import IncidentId, ReporterCall, new_router
 from app.services import routed_reports
 
 router = new_router("部局別の報告")

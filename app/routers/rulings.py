@@ -2,10 +2,10 @@ from typing import Annotated
 
 from fastapi import Query
 
-from app.domain.paging import Page
-from app.domain.places import MunicipalityCode
+from app.domain.common.paging import Page
+from app.domain.common.places import MunicipalityCode
 from app.domain.reconciliation import Confirmation, MadeRuling, RulingIn
-from app.routers.base import IncidentId, OperatorCall, Paging, new_router
+from app.routers.common import IncidentId, OperatorCall, Paging, new_router
 from app.services import rulings
 
 router = new_router("突合と確定")

@@ -4,7 +4,7 @@ from fastapi import Query
 
 from app.domain.school_reports import SchoolReports
 from app.domain.sections.schools import SchoolKind
-from app.routers.base import IncidentId, ReporterCall, new_router
+from app.routers.common import IncidentId, ReporterCall, new_router
 from app.services import school_reports
 
 router = new_router("都道府県独自の様式")

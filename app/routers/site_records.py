@@ -2,11 +2,11 @@ from typing import Annotated
 
 from fastapi import Query
 
-from app.domain.paging import Page
-from app.domain.places import MunicipalityCode
+from app.domain.common.paging import Page
+from app.domain.common.places import MunicipalityCode
+from app.domain.common.times import Moment
 from app.domain.site_records import SiteList, SiteRecord
-from app.domain.times import Moment
-from app.routers.base import IncidentId, Paging, ReporterCall, new_router
+from app.routers.common import IncidentId, Paging, ReporterCall, new_router
 from app.services import site_records
 
 router = new_router("都道府県独自の様式")

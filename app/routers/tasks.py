@@ -3,9 +3,9 @@ from uuid import UUID
 
 from fastapi import Query
 
-from app.domain.paging import Page
+from app.domain.common.paging import Page
 from app.domain.tasks import Task, TaskClosing, TaskStatus
-from app.routers.base import OperatorCall, Paging, new_router
+from app.routers.common import OperatorCall, Paging, new_router
 from app.services import reviews, tasks
 
 router = new_router("タスク")

@@ -9,10 +9,10 @@ from fastapi import Query, Response
 from pydantic import Field
 
 from app.domain.area_totals import AreaTotals, Cell
+from app.domain.common.times import Moment
 from app.domain.incidents import Incident
-from app.domain.times import Moment
 from app.domain.totals import Change, CrossCheck, Total, Totals
-from app.routers.base import AnyCall, IncidentId, new_router
+from app.routers.common import AnyCall, IncidentId, new_router
 from app.services import totals
 
 router = new_router("集計")

@@ -2,9 +2,9 @@ from typing import Annotated
 
 from fastapi import Query
 
-from app.domain.places import MunicipalityCode
+from app.domain.common.places import MunicipalityCode
 from app.domain.trends import FigureKey, Trends
-from app.routers.base import AnyCall, IncidentId, new_router
+from app.routers.common import AnyCall, IncidentId, new_router
 from app.services import trends
 
 router = new_router("ダッシュボード")

@@ -1,8 +1,8 @@
 from uuid import UUID
 
-from app.domain.paging import Page
+from app.domain.common.paging import Page
 from app.domain.webhooks import Webhook, WebhookAttempt, WebhookChange, WebhookIn, WebhookWithSecret
-from app.routers.base import AdminCall, Paging, new_router
+from app.routers.common import AdminCall, Paging, new_router
 from app.services import webhooks
 
 router = new_router("Webhook")

@@ -5,11 +5,11 @@ from collections import Counter
 from app.documents.sheets.drafts import Setting
 from app.documents.sheets.reader import read_sheets
 from app.documents.sheets.records import ListKind
-from app.domain.agencies import Actor, AgencyChange, AgencyIn
+from app.domain.common.agencies import Actor, AgencyChange, AgencyIn
+from app.domain.common.problems import Invalid
 from app.domain.imports import ImportOptions, ImportResult, ReadingOptions, RecordCounts
-from app.domain.problems import Invalid
 from app.services import agencies
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.services.imports import Refusals, all_or_nothing
 
 AGENCIES = ListKind(

@@ -5,8 +5,8 @@ from app.domain.area_totals import AreaTotals
 from app.domain.criteria.assessment import Assessment
 from app.domain.criteria.questions import IncidentAssessment, MunicipalityAssessment
 from app.domain.totals import Totals
+from app.services.common.hub import Hub
 from app.services.criteria import assess
-from app.services.hub import Hub
 
 
 def assess_totals(hub: Hub, totals: Totals) -> Assessment:

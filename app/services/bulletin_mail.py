@@ -16,11 +16,11 @@ from app.documents.forms.registry import MEDIA_TYPES
 from app.documents.layout import render_pdf
 from app.domain import bulletin_text
 from app.domain.bulletins import BulletinKind, MailedFile
+from app.domain.common.mail import File, Mail, what_fits
+from app.domain.common.problems import NotFound, Unavailable
 from app.domain.contacts import party_for
-from app.domain.mail import File, Mail, what_fits
-from app.domain.problems import NotFound, Unavailable
 from app.services import attachments, contacts, fallback
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store import bulletins
 from app.store.tables.bulletins import BulletinContentRow, BulletinFileRow, BulletinRow, DeliveryRow
 

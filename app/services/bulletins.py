@@ -7,7 +7,6 @@ from uuid import UUID
 
 from sqlmodel import col, delete, select
 
-from app.domain.agencies import Actor
 from app.domain.bulletins import (
     Bulletin,
     BulletinDraft,
@@ -18,16 +17,17 @@ from app.domain.bulletins import (
     frozen_fields,
     state_of,
 )
+from app.domain.common.agencies import Actor
+from app.domain.common.models import Notice
+from app.domain.common.paging import Page, PageRequest
+from app.domain.common.problems import Conflict, Invalid
 from app.domain.figures import RULED
 from app.domain.journal import Audience
-from app.domain.models import Notice
-from app.domain.paging import Page, PageRequest
-from app.domain.problems import Conflict, Invalid
 from app.domain.relay import Picture, Trigger
 from app.domain.rulings import UNSETTLED
 from app.domain.totals import Totals
 from app.services import bulletin_mail, deliveries, fallback, freezing, incidents, journal, outbound, reviews, totals
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store import bulletins
 from app.store.paging import paginate
 from app.store.tables.bulletins import BulletinContentRow, BulletinRow, DeliveryRow, GatheringRow

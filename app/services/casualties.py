@@ -12,7 +12,6 @@ from sqlmodel import col, select
 from sqlmodel.sql.expression import Select
 
 from app.domain import filing
-from app.domain.agencies import Actor, Agency
 from app.domain.casualties.ages import read_age
 from app.domain.casualties.masking import maskable, searchable
 from app.domain.casualties.records import (
@@ -26,14 +25,15 @@ from app.domain.casualties.records import (
     doubts,
     is_late,
 )
+from app.domain.common.agencies import Actor, Agency
+from app.domain.common.casualty_words import Category
+from app.domain.common.models import Notice
+from app.domain.common.paging import Page, PageRequest
+from app.domain.common.problems import FieldError, Forbidden, Invalid, NotFound, Problem
 from app.domain.incidents import Incident
 from app.domain.journal import Audience
-from app.domain.models import Notice
-from app.domain.paging import Page, PageRequest
-from app.domain.people import Category
-from app.domain.problems import FieldError, Forbidden, Invalid, NotFound, Problem
 from app.services import agencies, incidents, journal
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store import casualties
 from app.store.tables.casualties import CasualtyRegisterRow, CasualtyRow, CasualtyVersionRow
 

@@ -9,13 +9,13 @@ from sqlmodel import col, select
 from sqlmodel.ext.asyncio.session import AsyncSession
 
 from app.domain import chronology
-from app.domain.agencies import Actor, Role
-from app.domain.areas import area_name
 from app.domain.chronology import ChronologyEntry
-from app.domain.paging import Page, PageRequest
+from app.domain.common.agencies import Actor, Role
+from app.domain.common.areas import area_name
+from app.domain.common.paging import Page, PageRequest
 from app.domain.readings import Figures
 from app.services import agencies, incidents
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store.paging import paginate
 from app.store.tables.journal import AuditRow
 from app.store.tables.reports import ReportRow

@@ -13,7 +13,7 @@ from app.domain.sections.facts import Facts
 from app.domain.series import Series
 from app.reference.criteria import national_rules
 from app.services import contacts
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 
 
 def _rulebook(hub: Hub) -> Rulebook:

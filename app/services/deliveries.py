@@ -8,16 +8,16 @@ from uuid import UUID, uuid4
 
 from sqlmodel import col, select
 
-from app.domain.agencies import Actor
 from app.domain.bulletins import DeliveryAttempt
+from app.domain.common.agencies import Actor
+from app.domain.common.paging import Page, PageRequest
+from app.domain.common.problems import Conflict
 from app.domain.contacts import ContactChannel, party_for
 from app.domain.deliveries import NO_RECIPIENT, DeliveryStatus, Outcome, Result, Turn, after_attempt, best_of, next_turn
 from app.domain.incidents import Incident
-from app.domain.paging import Page, PageRequest
-from app.domain.problems import Conflict
 from app.services import bulletin_mail, contacts, fallback, incidents, journal, outbound
-from app.services.hub import Hub
-from app.services.sending import LEASE, Leased, keep_sending
+from app.services.common.hub import Hub
+from app.services.common.leases import LEASE, Leased, keep_sending
 from app.store import bulletins
 from app.store.paging import paginate
 from app.store.tables.bulletins import BulletinRow, DeliveryAttemptRow, DeliveryRow

@@ -4,15 +4,15 @@ import sys
 from typing import Any, NamedTuple
 from uuid import uuid4
 
+from app.domain.common.models import Notice
 from app.domain.contacts import Registry, party_for
-from app.domain.models import Notice
 from app.domain.receipts import Receipt
 from app.domain.report_notices import notices_on
 from app.domain.series import Series, Standing, Statement
 from app.domain.town_halls import office_check_notices
 from app.services import criteria
+from app.services.common.hub import Hub
 from app.services.filing import Filing
-from app.services.hub import Hub
 from app.store.reports import SeriesState, Write, prepare_write
 
 

@@ -3,9 +3,9 @@
 So whoever has read position N has been offered everything before N, on any replica and after any restart.
 """
 
-from app.domain.agencies import Actor
+from app.domain.common.agencies import Actor
 from app.domain.events import Event, EventPage
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store import events
 
 _PLACED_AT_ONCE = 5_000

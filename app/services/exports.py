@@ -15,13 +15,13 @@ from app.documents.sheets.listing import (
 )
 from app.documents.sheets.records import report_lists
 from app.documents.sheets.writers import MEDIA_TYPES, WRITERS, Format
-from app.domain.agencies import Actor
+from app.domain.common.agencies import Actor
+from app.domain.common.problems import NotFound
+from app.domain.common.text import nearest, unknown_name
 from app.domain.incidents import Form
-from app.domain.problems import NotFound
-from app.domain.text import nearest, unknown_name
 from app.services import totals, trends
 from app.services.agency_imports import AGENCIES
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.services.imports import PEOPLE
 
 MUNICIPALITIES = "municipalities"

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from app.services.hooks import Duty, Job, Review
+from app.services.common.hooks import Duty, Job, Review
 from app.services.wiring import DUTIES, REVIEWS, STARTUPS
 
 J = TypeVar("J", bound=Job)

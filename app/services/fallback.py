@@ -9,19 +9,19 @@ from sqlalchemy.dialects.postgresql import insert
 from sqlmodel import col, delete
 
 from app.domain import bulletin_text
-from app.domain.agencies import Actor
 from app.domain.bulletins import Delivery
+from app.domain.common.agencies import Actor
+from app.domain.common.mail import DRILL_MARK
+from app.domain.common.paging import PageRequest
+from app.domain.common.problems import Invalid, NotFound
 from app.domain.contacts import ContactChannel, Network, Registry, party_for
 from app.domain.deliveries import TROUBLE_TEXTS, DeliveryStatus, Trouble, has_arrived, trouble_with
 from app.domain.fallback import AttemptIn, AttemptOutcome, Fallback, ReceiptIn, by_hand
 from app.domain.incidents import Incident
 from app.domain.journal import Audience
-from app.domain.mail import DRILL_MARK
-from app.domain.paging import PageRequest
-from app.domain.problems import Invalid, NotFound
 from app.domain.tasks import Need, TaskStatus
 from app.services import contacts, incidents, journal, masking, outbound, tasks
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store import bulletins
 from app.store.tables.bulletins import BulletinContentRow, BulletinRow, DeliveryRow, FollowUpRow
 

@@ -6,11 +6,11 @@ from uuid import UUID
 from sqlmodel import col, select
 
 from app.domain import filing
-from app.domain.agencies import Actor, Agency
-from app.domain.problems import Invalid
+from app.domain.common.agencies import Actor, Agency
+from app.domain.common.problems import Invalid
 from app.domain.reports import ReportIn
 from app.services import agencies, incidents
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store.tables.reports import ReportRow
 
 

@@ -10,17 +10,17 @@ from sqlmodel import col, select
 
 from app.documents.forms.registry import MEDIA_TYPES as MEDIA_TYPES
 from app.documents.forms.registry import Format, FormDeclaration, Source, declarations, render
-from app.domain.agencies import Actor, Agency, AgencyKind
+from app.domain.common.agencies import Actor, Agency, AgencyKind
+from app.domain.common.problems import NotFound
 from app.domain.form_data import FormData, Heading
 from app.domain.incidents import Incident
-from app.domain.problems import NotFound
 from app.domain.receipts import StoredReport
 from app.domain.reports import Stage
 from app.domain.sections.base import Boxes
 from app.domain.series import Series, Standing, Statement
 from app.domain.totals import Totals
 from app.services import agencies, assessments, criteria, incidents, reports, totals
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store import series
 from app.store.tables.reports import PersonalBoxesRow, ReportRow
 

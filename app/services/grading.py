@@ -1,7 +1,7 @@
 """Looking a word up in 被害程度の認定基準."""
 
+from app.domain.common.text import fold
 from app.domain.grading import Definition
-from app.domain.text import fold
 from app.reference.grading import definitions
 
 

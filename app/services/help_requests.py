@@ -7,7 +7,10 @@ from uuid import UUID
 
 from sqlmodel import col, select
 
-from app.domain.agencies import Actor
+from app.domain.common.agencies import Actor
+from app.domain.common.paging import Page
+from app.domain.common.problems import Conflict, Invalid, NotFound
+from app.domain.common.times import format_moment
 from app.domain.help_requests import (
     HelpRequest,
     RequestAction,
@@ -18,16 +21,13 @@ from app.domain.help_requests import (
     help_requests,
 )
 from app.domain.journal import Audience
-from app.domain.paging import Page
-from app.domain.problems import Conflict, Invalid, NotFound
 from app.domain.regions import may_see
 from app.domain.reports import ReportIn
 from app.domain.sections.disaster import SdfRequest
 from app.domain.tasks import Need
-from app.domain.times import format_moment
 from app.domain.totals import Totals
 from app.services import incidents, intake, journal, masking, tasks, totals
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store.tables.help_requests import RequestActionRow
 from app.store.tables.reports import ReportRow
 

@@ -19,9 +19,12 @@ from app.documents.sheets.listing import amount
 from app.documents.sheets.reader import Contents, read_sheets
 from app.documents.sheets.records import ListKind
 from app.domain import filing
-from app.domain.agencies import Actor, Agency, AgencyKind
-from app.domain.areas import area_name, unassigned_area
 from app.domain.casualties.records import CasualtyIn, Filed, with_references
+from app.domain.common.agencies import Actor, Agency, AgencyKind
+from app.domain.common.areas import area_name, unassigned_area
+from app.domain.common.models import Notice
+from app.domain.common.problems import Conflict, FieldError, Forbidden, Invalid, Problem
+from app.domain.common.times import format_moment
 from app.domain.figures import CATALOGUE
 from app.domain.imports import (
     REGISTER,
@@ -34,15 +37,12 @@ from app.domain.imports import (
     retired_rows,
 )
 from app.domain.incidents import Incident
-from app.domain.models import Notice
-from app.domain.problems import Conflict, FieldError, Forbidden, Invalid, Problem
 from app.domain.readings import Figures
 from app.domain.receipts import Receipt
 from app.domain.reports import Channel, ReportIn
 from app.domain.series import Standing, with_derived
-from app.domain.times import format_moment
 from app.services import agencies, casualties, incidents, intake, journal, totals
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store import series
 from app.store.series import SeriesKey
 from app.store.tables.imports import ImportRow

@@ -5,13 +5,13 @@ from uuid import UUID
 
 from sqlmodel import col, select
 
-from app.domain.agencies import Actor
+from app.domain.common.agencies import Actor
+from app.domain.common.paging import Page, PageRequest
+from app.domain.common.problems import Forbidden, Invalid, NotFound
 from app.domain.incidents import Incident, IncidentChange, IncidentKind
 from app.domain.journal import Audience
-from app.domain.paging import Page, PageRequest
-from app.domain.problems import Forbidden, Invalid, NotFound
 from app.services import agencies, journal
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store.paging import paginate
 from app.store.tables.incidents import IncidentRow, ReviewJobRow
 

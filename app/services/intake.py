@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from uuid import UUID
 
 from app.domain import filing
-from app.domain.agencies import Actor
-from app.domain.models import Notice
-from app.domain.problems import Conflict, Unavailable
+from app.domain.common.agencies import Actor
+from app.domain.common.models import Notice
+from app.domain.common.problems import Conflict, Unavailable
 from app.domain.receipts import Receipt
 from app.domain.reports import ReportIn
 from app.domain.series import Series, Standing, Statement
 from app.services import contacts, incidents
+from app.services.common.hub import Hub
 from app.services.drafting import Draft, draft, receipt_for, statement_of
 from app.services.filing import Filing, place_report
-from app.services.hub import Hub
 from app.store import series
 from app.store.reports import Revision, SeriesState, read_state, write_report, write_reports
 from app.store.tables.reports import PersonalBoxesRow, ReportRow, WithdrawalRow

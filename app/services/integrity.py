@@ -6,7 +6,7 @@ from uuid import UUID
 from app.domain.route_checks import Finding
 from app.domain.series import Standing
 from app.services import health, incidents, journal
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store import series
 from app.store.series import SeriesKey
 

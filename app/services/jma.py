@@ -8,16 +8,16 @@ from uuid import UUID, uuid4
 from sqlmodel import col, func, select
 
 from app.documents.jma import read_telegram
-from app.domain.agencies import JMA_AGENCY_ID, Actor, Role
-from app.domain.areas import JURISDICTION
+from app.domain.common.agencies import JMA_AGENCY_ID, Actor, Role
+from app.domain.common.areas import JURISDICTION
+from app.domain.common.models import Notice
+from app.domain.common.paging import Page, PageRequest
+from app.domain.common.places import CLOCK_TOLERANCE
+from app.domain.common.problems import Conflict, Invalid
 from app.domain.incidents import Hazard, Incident, IncidentKind
 from app.domain.intensity import strongest_stated
 from app.domain.jma import LocalPicture, Telegram, TelegramKind, TelegramStatus, picture_for
-from app.domain.models import Notice
 from app.domain.opening import IncidentIn
-from app.domain.paging import Page, PageRequest
-from app.domain.places import CLOCK_TOLERANCE
-from app.domain.problems import Conflict, Invalid
 from app.domain.readings import Figures
 from app.domain.receipts import Withdrawal
 from app.domain.reports import ReportIn, Stage
@@ -26,7 +26,7 @@ from app.domain.tasks import Need
 from app.domain.telegrams import ReceivedTelegram, TelegramOutcome, TelegramResult
 from app.domain.totals import Totals
 from app.services import agencies, criteria, incidents, intake, journal, obligations, opening, reports, tasks, totals
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store.paging import paginate
 from app.store.tables.incidents import IncidentRow, JoinRow
 from app.store.tables.jma import TelegramRow

@@ -6,11 +6,11 @@ from uuid import UUID
 
 from sqlmodel import col, select
 
-from app.domain.agencies import Actor
+from app.domain.common.agencies import Actor
+from app.domain.common.paging import Page, PageRequest
 from app.domain.incidents import Incident
 from app.domain.journal import Audience, AuditEntry
-from app.domain.paging import Page, PageRequest
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store.paging import paginate
 from app.store.tables.journal import AuditRow, EventRow
 

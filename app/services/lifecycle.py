@@ -7,7 +7,8 @@ from uuid import UUID
 
 from sqlmodel import col, select
 
-from app.domain.agencies import Actor
+from app.domain.common.agencies import Actor
+from app.domain.common.problems import Conflict, FieldError, Invalid
 from app.domain.incidents import Incident
 from app.domain.involvement import headquarters_of
 from app.domain.journal import Audience
@@ -22,14 +23,13 @@ from app.domain.lifecycle import (
     ResponseEnd,
     phase_of,
 )
-from app.domain.problems import Conflict, FieldError, Invalid
 from app.domain.receipts import Receipt
 from app.domain.reports import ReportIn, Stage
 from app.domain.rulings import Status
 from app.domain.sections.disaster import Headquarters
 from app.domain.totals import Totals
 from app.services import agencies, incidents, intake, journal, obligations, totals
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store.tables.lifecycle import LifeStepRow
 
 

@@ -10,7 +10,7 @@ from pydantic_core import to_json
 
 from app.domain.casualties.masking import Masker, beginnings_in, maskable
 from app.domain.figures import CATALOGUE
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store import names
 
 T = TypeVar("T")

@@ -12,11 +12,11 @@ from sqlmodel import col, delete, update
 from app.domain.casualties import snapshots
 from app.domain.casualties.counts import Census
 from app.domain.casualties.decisions import CasualtyMatch
-from app.domain.paging import Page, PageRequest
+from app.domain.common.paging import Page, PageRequest
 from app.domain.tasks import Need
 from app.services import casualties, incidents, tasks
 from app.services.casualties import Family, family_of
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store import casualties as store
 from app.store.tables.casualties import CasualtyRow, MatchingRow
 

@@ -4,14 +4,14 @@ from datetime import timedelta
 
 from sqlmodel import col, func, select
 
-from app.domain.agencies import Actor
+from app.domain.common.agencies import Actor
+from app.domain.common.models import Notice
+from app.domain.common.problems import FieldError, Problem
 from app.domain.incidents import Incident
 from app.domain.journal import Audience
-from app.domain.models import Notice
 from app.domain.opening import IncidentIn, OpenedIncident
-from app.domain.problems import FieldError, Problem
 from app.services import incidents, intake, journal
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store.tables.incidents import IncidentRow
 
 _SAME_EVENT_WITHIN = {True: timedelta(hours=24), False: timedelta(hours=1)}  # by whether it is a disaster

@@ -7,11 +7,11 @@ from email.utils import parseaddr
 from urllib.parse import urlsplit
 
 from app.channels import fax, mail, webhooks
+from app.domain.common.mail import DRILL_MARK, File, Mail, is_email_address
 from app.domain.contacts import Party, dialled, party_for
 from app.domain.deliveries import NO_RECIPIENT, Outcome, Result
-from app.domain.mail import DRILL_MARK, File, Mail, is_email_address
 from app.services import contacts
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 
 _DEFAULT_SENDER = "sokuho-hub@localhost"
 _NOT_LISTED = Outcome(Result.REFUSED, "この報告の宛先として登録されていないため、送信しません。", "hub")

@@ -2,11 +2,11 @@
 
 from uuid import UUID
 
-from app.domain.agencies import Actor
+from app.domain.common.agencies import Actor
+from app.domain.common.paging import PageRequest
 from app.domain.overview import IncidentSummary, OpenIncidents, summarise
-from app.domain.paging import PageRequest
 from app.services import incidents, totals
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store.overview import states
 
 _KEPT = 2_000

@@ -5,8 +5,6 @@ from uuid import UUID
 
 from sqlmodel import col, select
 
-from app.domain.agencies import Actor
-from app.domain.areas import municipality_code, unassigned_label
 from app.domain.casualties import snapshots
 from app.domain.casualties.decisions import (
     CasualtyLink,
@@ -16,13 +14,15 @@ from app.domain.casualties.decisions import (
     RegisteredPerson,
 )
 from app.domain.casualties.register import UNKNOWN_AREA, Person, Register
+from app.domain.common.agencies import Actor
+from app.domain.common.areas import municipality_code, unassigned_label
+from app.domain.common.paging import Page, PageRequest
+from app.domain.common.problems import Conflict, FieldError, Invalid, NotFound
 from app.domain.journal import Audience
-from app.domain.paging import Page, PageRequest
-from app.domain.problems import Conflict, FieldError, Invalid, NotFound
 from app.domain.totals import UNPLACED
 from app.services import casualties, journal, totals
 from app.services.casualties import Family, family_of
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store import casualties as store
 from app.store.paging import paginate
 from app.store.tables.casualties import CasualtyLinkRow, CasualtyRow, DeterminationRow

@@ -2,7 +2,6 @@
 
 from uuid import UUID
 
-from app.domain.agencies import Actor
 from app.domain.casualties.reconciliation import (
     ReconciliationWithRegister,
     RegisterRuling,
@@ -10,9 +9,10 @@ from app.domain.casualties.reconciliation import (
     plan_rulings,
     reconcile_with_register,
 )
+from app.domain.common.agencies import Actor
 from app.services import agencies, incidents, matching, rulings, totals
 from app.services.casualties import family_of
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 
 
 async def view(hub: Hub, incident_id: UUID) -> ReconciliationWithRegister:

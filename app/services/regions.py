@@ -3,12 +3,12 @@
 from datetime import datetime
 from uuid import UUID
 
-from app.domain.agencies import Agency, AgencyKind
-from app.domain.problems import NotFound
+from app.domain.common.agencies import Agency, AgencyKind
+from app.domain.common.problems import NotFound
 from app.domain.regions import regional_totals
 from app.domain.totals import Totals
 from app.services import agencies, totals
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 
 
 async def office(hub: Hub, agency_id: str) -> Agency:

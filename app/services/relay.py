@@ -3,14 +3,14 @@
 from datetime import timedelta
 
 from app.domain.bulletins import BulletinDraftIn, BulletinKind
-from app.domain.mail import DRILL_MARK
-from app.domain.paging import PageRequest
+from app.domain.common.mail import DRILL_MARK
+from app.domain.common.paging import PageRequest
 from app.domain.relay import is_due
 from app.domain.tasks import Need, TaskStatus
 from app.domain.totals import Totals
 from app.services import bulletins, freezing, tasks
+from app.services.common.hub import Hub
 from app.services.freezing import News
-from app.services.hub import Hub
 from app.store.tables.bulletins import GatheringRow
 
 APPROVE_BULLETIN = "approve_bulletin"

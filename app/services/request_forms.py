@@ -3,12 +3,12 @@
 from uuid import UUID
 
 from app.documents.forms.registry import Format
-from app.domain.agencies import Actor
+from app.domain.common.agencies import Actor
+from app.domain.common.problems import NotFound
 from app.domain.help_requests import RequestKind
-from app.domain.problems import NotFound
 from app.services import forms, help_requests
+from app.services.common.hub import Hub
 from app.services.forms import PrintedForm
-from app.services.hub import Hub
 
 _FORMS = {RequestKind.DISPATCH: "aichi-7", RequestKind.WITHDRAWAL: "aichi-8", RequestKind.HELICOPTER: "aichi-9"}
 

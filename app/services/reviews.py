@@ -11,7 +11,7 @@ import structlog
 
 from app.domain.journal import Audience
 from app.services import incidents, journal, totals
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store.database import is_outage
 
 log = structlog.get_logger()

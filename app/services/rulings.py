@@ -5,22 +5,22 @@ from uuid import UUID
 
 from sqlmodel import col, select
 
-from app.domain.agencies import Actor
 from app.domain.area_totals import NO_FIGURE, AreaTotals
-from app.domain.areas import municipality_code, unassigned_label
+from app.domain.common.agencies import Actor
+from app.domain.common.areas import municipality_code, unassigned_label
+from app.domain.common.models import Notice
+from app.domain.common.paging import Page, PageRequest
+from app.domain.common.problems import Conflict, Invalid
+from app.domain.common.text import nearest, unknown_name
 from app.domain.figures import CATALOGUE, RULED
 from app.domain.journal import Audience
-from app.domain.models import Notice
-from app.domain.paging import Page, PageRequest
-from app.domain.problems import Conflict, Invalid
 from app.domain.readings import Figures
 from app.domain.reconciliation import Confirmation, MadeRuling, RulingIn, describe_claims, whole_version
 from app.domain.rulings import UNSETTLED, Status
 from app.domain.tasks import Need
-from app.domain.text import nearest, unknown_name
 from app.domain.totals import UNPLACED, Totals
 from app.services import incidents, journal, tasks, totals
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store.paging import paginate
 from app.store.tables.rulings import RulingRow
 

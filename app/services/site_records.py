@@ -3,12 +3,12 @@
 from datetime import datetime
 from uuid import UUID
 
-from app.domain.agencies import Actor
-from app.domain.paging import Page, PageRequest
+from app.domain.common.agencies import Actor
+from app.domain.common.paging import Page, PageRequest
 from app.domain.regions import may_see
 from app.domain.site_records import SiteList, SiteRecord, site_records
 from app.services import masking, totals
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 
 
 async def listing(

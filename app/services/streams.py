@@ -15,11 +15,11 @@ from uuid import UUID
 
 import structlog
 
-from app.domain.agencies import Actor
+from app.domain.common.agencies import Actor
+from app.domain.common.problems import TooManyRequests
 from app.domain.events import Event
-from app.domain.problems import TooManyRequests
 from app.services import events
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store.database import is_outage
 
 log = structlog.get_logger()

@@ -5,13 +5,13 @@ from uuid import UUID
 
 from sqlmodel import col, select
 
-from app.domain.agencies import Actor
+from app.domain.common.agencies import Actor
+from app.domain.common.paging import Page, PageRequest
+from app.domain.common.problems import Conflict, NotFound
 from app.domain.incidents import Incident
-from app.domain.paging import Page, PageRequest
-from app.domain.problems import Conflict, NotFound
 from app.domain.tasks import Need, Task, TaskStatus
 from app.services import journal
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store import tasks as store
 from app.store.tables.incidents import IncidentRow
 from app.store.tables.tasks import TaskRow

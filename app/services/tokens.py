@@ -6,10 +6,10 @@ from uuid import UUID
 
 from sqlmodel import col, select
 
-from app.domain.agencies import PREFECTURE_ROLES, Actor, Agency, AgencyKind, IssuedToken, Role, Token, TokenIn
-from app.domain.problems import Conflict, Invalid, NotFound, Unauthorized
+from app.domain.common.agencies import PREFECTURE_ROLES, Actor, Agency, AgencyKind, IssuedToken, Role, Token, TokenIn
+from app.domain.common.problems import Conflict, Invalid, NotFound, Unauthorized
 from app.services import agencies, journal
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store.tables.agencies import TokenRow
 
 _LOOK_UP = """

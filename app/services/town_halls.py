@@ -4,7 +4,7 @@ from app.domain.tasks import Need
 from app.domain.totals import Totals
 from app.domain.town_halls import DamagedTownHall, damaged_town_halls, unchecked_town_halls
 from app.services import tasks
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 
 
 def _damaged(hall: DamagedTownHall) -> Need:

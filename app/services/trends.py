@@ -7,14 +7,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from uuid import UUID
 
-from app.domain.agencies import Agency
+from app.domain.common.agencies import Agency
+from app.domain.common.places import Prefecture
 from app.domain.incidents import Incident
-from app.domain.places import Prefecture
 from app.domain.rulings import Ruling
 from app.domain.totals import Totals
 from app.domain.trends import Question, Trends, figures_behind, replay
 from app.services import agencies, totals
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store.trends import packed_reports, unpack
 
 POINTS = 200

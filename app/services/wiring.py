@@ -4,7 +4,7 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, asynccontextmanager
 from datetime import datetime
 
-from app.domain.places import Prefecture
+from app.domain.common.places import Prefecture
 from app.reference.governments import find_prefecture
 from app.reference.profiles import load_profile
 from app.services import (
@@ -17,7 +17,6 @@ from app.services import (
     events,
     fallback,
     help_requests,
-    idempotency,
     jma,
     jma_feeds,
     matching,
@@ -29,12 +28,12 @@ from app.services import (
     routed_reports,
     rulings,
     school_reports,
-    sending,
     town_halls,
     webhooks,
 )
-from app.services.hooks import Duty, Job, Review
-from app.services.hub import Hub, system_clock
+from app.services.common import idempotency, leases
+from app.services.common.hooks import Duty, Job, Review
+from app.services.common.hub import Hub, system_clock
 from app.settings import Settings
 from app.store.database import Database
 from app.store.schema import migrate
@@ -71,7 +70,7 @@ DUTIES: list[Duty] = [
     Duty(routed_reports.notice_overdue_routed_reports, every=300),
     Duty(bulletin_mail.keep_renderer_ready, every=300),
     Duty(relay.end_gatherings, every=0.5),
-    Duty(deliveries.send_due_deliveries, every=sending.POLL_SECONDS),
+    Duty(deliveries.send_due_deliveries, every=leases.POLL_SECONDS),
     Duty(fallback.follow_up_when_due, every=0.5),
     Duty(events.place_committed, every=1),
     Duty(webhooks.send_webhooks, every=0.5),

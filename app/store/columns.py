@@ -8,7 +8,7 @@ from sqlalchemy import BigInteger, Column, DateTime, Identity, TypeDecorator
 from sqlalchemy.dialects.postgresql import JSON, JSONB
 from sqlmodel import Field, SQLModel
 
-from app.domain.times import JST
+from app.domain.common.times import JST
 
 SQLModel.metadata.naming_convention = {
     "pk": "%(table_name)s_pkey",

@@ -5,10 +5,10 @@ from datetime import datetime
 from typing import Any
 from uuid import UUID
 
+from app.domain.common.times import JST
 from app.domain.deadlines import Answer
 from app.domain.lifecycle import LifeStep
 from app.domain.obligations import History, Received, Window
-from app.domain.times import JST
 
 # `stage <> 'flash'` is spelt out so that the partial index is used.
 _STAGES = {

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 from sqlmodel.ext.asyncio.session import AsyncSession
 from sqlmodel.sql.expression import SelectOfScalar
 
-from app.domain.paging import PageRequest
+from app.domain.common.paging import PageRequest
 
 Row = TypeVar("Row")
 

@@ -6,11 +6,11 @@ from uuid import UUID
 
 import orjson
 
-from app.domain.agencies import Agency
+from app.domain.common.agencies import Agency
+from app.domain.common.times import parse_moment
 from app.domain.readings import Figures
 from app.domain.reports import Stage
 from app.domain.series import Statement
-from app.domain.times import parse_moment
 from app.domain.trends import Entry
 from app.store.series import counted
 

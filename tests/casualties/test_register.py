@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from app.domain.casualties.counts import explain, take_census
 from app.domain.casualties.register import UNKNOWN_AREA, Determination, Doubt, Entry, Link, Register
-from app.domain.people import Category
+from app.domain.common.casualty_words import Category
 
 NOW = datetime(2026, 7, 29, tzinfo=UTC)
 STEPS = count()

@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 from pydantic import ValidationError
 
+from app.domain.common.problems import explained
 from app.domain.criteria.rulebook import Rulebook
 from app.domain.criteria.rules import OwnRule
 from app.domain.criteria.situations import of_report
 from app.domain.incidents import Hazard, IncidentKind
-from app.domain.problems import explained
 from app.domain.readings import Figures
 from app.reference.criteria import national_rules
 from app.reference.governments import find_prefecture

@@ -5,14 +5,14 @@ from uuid import uuid4
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.domain.agencies import Agency, AgencyKind
-from app.domain.areas import JURISDICTION, unassigned_area
+from app.domain.common.agencies import Agency, AgencyKind
+from app.domain.common.areas import JURISDICTION, unassigned_area
+from app.domain.common.times import JST
 from app.domain.incidents import Incident
 from app.domain.readings import Figures
 from app.domain.reports import Stage
 from app.domain.rulings import Ruling
 from app.domain.series import Series, Standing, Statement
-from app.domain.times import JST
 from app.domain.totals import total_up
 from app.domain.trends import Entry, Question, figures_behind, replay
 from app.reference.governments import find_prefecture

@@ -13,10 +13,10 @@ from pypdf import PdfReader
 
 from app.documents.forms.registry import declarations, document, form_pdf, form_text, form_workbook, render
 from app.documents.layout.pagination import arrange
-from app.domain.agencies import Agency, AgencyKind
+from app.domain.common.agencies import Agency, AgencyKind
+from app.domain.common.casualty_words import SexAndAge
 from app.domain.figures import CATALOGUE
 from app.domain.form_data import FormData
-from app.domain.people import SexAndAge
 from app.domain.reports import Stage
 from app.domain.rulings import Ruling
 from app.domain.totals import total_up

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app.documents.jma import read_feed, read_telegram
+from app.domain.common.problems import Invalid
 from app.domain.jma import picture_for
 from app.domain.opening import IncidentIn
-from app.domain.problems import Invalid
 from app.domain.profiles import TsunamiArea
 from app.domain.reports import ReportIn
 from app.domain.sections.facts import SeismicIntensity

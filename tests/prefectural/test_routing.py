@@ -1,10 +1,10 @@
 import pytest
 
+from app.domain.common.problems import Invalid
+from app.domain.common.times import parse_moment
 from app.domain.figures import CATALOGUE
-from app.domain.problems import Invalid
 from app.domain.routed_reports import routed_reports
 from app.domain.sectors import _KEYS, damaged_sectors
-from app.domain.times import parse_moment
 from app.reference.governments import find_prefecture
 from app.reference.profiles import load_profile
 from tests.support.hubs import ok, pointers

@@ -1,6 +1,6 @@
 """One disaster in each of the five prefectures, from the first report to the final, read off the printed forms."""
 
-from app.domain.text import fold
+from app.domain.common.text import fold
 from tests.support import prefectural as given
 from tests.support.hubs import ok, pointers
 from tests.support.prefectural import DAMAGE, FIGURES, ONSET, ROAD, SENDER, at

@@ -1,8 +1,8 @@
 import pytest
 from pydantic import ValidationError
 
+from app.domain.common.problems import explained
 from app.domain.figures import CATALOGUE
-from app.domain.problems import explained
 from app.domain.reports import SECTION_NAMES
 from app.domain.sections.base import CheckContext
 from app.domain.sections.tallies import TALLIES

@@ -7,7 +7,7 @@ import zipfile
 import pytest
 
 from app.domain.attachments import LARGEST, file_type, safe_filename
-from app.domain.problems import Invalid
+from app.domain.common.problems import Invalid
 from tests.support.hubs import UKI, UTO, ok
 from tests.support.relay import issue, report
 

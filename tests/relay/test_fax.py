@@ -1,8 +1,8 @@
 import pytest
 
 from app.channels.fax import FaxGateway, send
+from app.domain.common.mail import File
 from app.domain.deliveries import Result
-from app.domain.mail import File
 from tests.support.http_server import HANG_UP, LoopbackHttpServer
 
 PDF = File("bulletin.pdf", "application/pdf", b"%PDF-1.7")

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 from app.channels import hub_client
 from app.cli import submit
 from app.cli.main import build
-from app.domain.times import parse_moment
+from app.domain.common.times import parse_moment
 from tests.support.http_server import LoopbackHttpServer
 from tests.support.hubs import QUAKE, YATSUSHIRO, ok
 from tests.support.sheets import AT

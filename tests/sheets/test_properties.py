@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app.documents.sheets.labels import heading_of
+from app.domain.common.problems import Problem
 from app.domain.figures import CATALOGUE
-from app.domain.problems import Problem
 from tests.support.forms import KUMAMOTO
 from tests.support.sheets import UKI, delimited, figures, read, workbook
 

@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 import httpx
 
 from app.api.application import create_app
-from app.domain.agencies import Role, TokenIn
-from app.domain.times import JST, parse_moment
+from app.domain.common.agencies import Role, TokenIn
+from app.domain.common.times import JST, parse_moment
 from app.services import reviews, tokens
 from app.services.wiring import DUTIES
 

@@ -1,8 +1,8 @@
 """Invented reports that fill the five prefectures' own forms. Every person, road and school in them is made up."""
 
-from app.domain.agencies import Agency, AgencyKind
+from app.domain.common.agencies import Agency, AgencyKind
+from app.domain.common.times import parse_moment
 from app.domain.form_data import FormData, Heading
-from app.domain.times import parse_moment
 from app.domain.totals import total_up
 from app.reference.governments import find_prefecture
 from tests.support import forms

@@ -8,8 +8,8 @@ from typing import Literal
 
 from app.documents.sheets.grid import Cell, Findings, quoted
 from app.documents.sheets.labels import plain
+from app.domain.common.places import Municipality, Prefecture
 from app.domain.figures import CATALOGUE, Number
-from app.domain.places import Municipality, Prefecture
 from app.domain.readings import Reading
 
 CheckKind = Literal["total", "cities", "towns", "count", "subtotal"]

@@ -12,11 +12,11 @@ from app.documents.sheets.fields import Path, title_key
 from app.documents.sheets.grid import Cell, Findings, Row
 from app.documents.sheets.titles import Calendar, marks_a_drill, municipalities_named
 from app.documents.sheets.workbooks import NOT_CALCULATED, is_error_value
+from app.domain.common.places import Prefecture
+from app.domain.common.problems import explain, json_pointer
+from app.domain.common.times import format_moment
 from app.domain.imports import Coverage, ImportOptions, TableReading
 from app.domain.incidents import Incident
-from app.domain.places import Prefecture
-from app.domain.problems import explain, json_pointer
-from app.domain.times import format_moment
 
 M = TypeVar("M", bound=BaseModel)
 

@@ -12,9 +12,9 @@ from pydantic.fields import FieldInfo
 
 from app.documents.sheets.labels import plain
 from app.documents.sheets.titles import Calendar
+from app.domain.common.text import fold
 from app.domain.reports import ReportIn, Sections
 from app.domain.sections.base import Record, section_class
-from app.domain.text import fold
 
 Path = tuple[str | int, ...]
 

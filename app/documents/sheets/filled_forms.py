@@ -10,11 +10,11 @@ from app.documents.sheets.drafts import Desk, Draft
 from app.documents.sheets.fields import Path, is_blank, report_box
 from app.documents.sheets.grid import Book, Cell
 from app.documents.sheets.tables import find_municipality
-from app.domain.areas import unassigned_area
+from app.domain.common.areas import unassigned_area
+from app.domain.common.problems import Invalid
 from app.domain.figures import CATALOGUE
 from app.domain.imports import ColumnReading, TableReading
 from app.domain.incidents import Form
-from app.domain.problems import Invalid
 
 _PREFIX = "box."
 

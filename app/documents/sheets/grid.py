@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from xlsxwriter.utility import xl_col_to_name
 
-from app.domain.models import Notice
-from app.domain.problems import FieldError, Invalid, TooLarge, json_pointer, printable
+from app.domain.common.models import Notice
+from app.domain.common.problems import FieldError, Invalid, TooLarge, json_pointer, printable
 
 MAX_BYTES = 10 * 1024 * 1024
 MAX_UNPACKED_BYTES = 50 * 1024 * 1024

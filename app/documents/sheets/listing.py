@@ -12,12 +12,12 @@ from app.documents.sheets.columns import LATEST_TITLE, STATUS_TITLE
 from app.documents.sheets.labels import heading_of
 from app.documents.sheets.records import ListKind
 from app.domain.area_totals import NO_FIGURE, AreaTotals
+from app.domain.common.places import Municipality
+from app.domain.common.times import format_moment
 from app.domain.figures import CATALOGUE, RULED, Figure, Number
 from app.domain.incidents import Form, Incident
-from app.domain.places import Municipality
 from app.domain.readings import Certainty
 from app.domain.rulings import Status
-from app.domain.times import format_moment
 from app.domain.totals import TOTAL, Total, Totals, add_up
 from app.domain.trends import Trends
 

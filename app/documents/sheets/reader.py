@@ -14,13 +14,13 @@ from app.documents.sheets.grid import MAX_BYTES, Book, Grid, quoted, unreadable
 from app.documents.sheets.records import ListKind, find_list, read_list, report_lists
 from app.documents.sheets.tables import TableFinder, is_number, is_serial_title
 from app.documents.sheets.workbooks import OLE_MARK, ZIP_MARK, read_workbook
-from app.domain.areas import unassigned_label
+from app.domain.common.areas import unassigned_label
+from app.domain.common.models import Notice
+from app.domain.common.places import validating_for
+from app.domain.common.problems import Invalid, TooLarge, json_pointer
+from app.domain.common.text import nearest, unknown_name
 from app.domain.imports import Coverage, TableReading
-from app.domain.models import Notice
-from app.domain.places import validating_for
-from app.domain.problems import Invalid, TooLarge, json_pointer
 from app.domain.reports import Channel, ReportIn
-from app.domain.text import nearest, unknown_name
 
 MAX_REPORTS = 2_000
 MAX_TABLE_CELLS = 60_000

@@ -15,10 +15,10 @@ from app.documents.sheets.grid import Cell, Grid, Row, quoted
 from app.documents.sheets.labels import figures_for, is_heading
 from app.documents.sheets.tables import Heading, find_municipality, headings_of, is_number, is_serial_title
 from app.documents.sheets.titles import is_note
+from app.domain.common.text import nearest
 from app.domain.imports import TableReading
 from app.domain.reports import Sections
 from app.domain.sections.base import Record, section_class
-from app.domain.text import nearest
 
 _HEADINGS_WITHIN = 20
 

@@ -12,10 +12,10 @@ from app.documents.sheets.grid import Cell, Grid, Row
 from app.documents.sheets.labels import is_heading, is_neutral, parse_label, plain
 from app.documents.sheets.titles import is_note
 from app.documents.sheets.workbooks import is_error_value
+from app.domain.common.places import Municipality, Prefecture
+from app.domain.common.text import fold
 from app.domain.imports import Layout
-from app.domain.places import Municipality, Prefecture
 from app.domain.readings import Certainty
-from app.domain.text import fold
 
 _NUMBER = re.compile(
     r"(?:約|およそ|推計|推定|概ね|\D{2,3}\()?[-+−▲△]?\d(?:[\d,.]*\d)?(?!\.)[^\d/:年月日時]{0,12}(?:※\d)?"

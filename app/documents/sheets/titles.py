@@ -7,9 +7,9 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 
 from app.documents.sheets.grid import Cell, Row
-from app.domain.places import CLOCK_TOLERANCE, Municipality, Prefecture
-from app.domain.text import fold
-from app.domain.times import DAY_PATTERN, JST, parse_moment
+from app.domain.common.places import CLOCK_TOLERANCE, Municipality, Prefecture
+from app.domain.common.text import fold
+from app.domain.common.times import DAY_PATTERN, JST, parse_moment
 
 _CLOCK = r"\s*(?:\([月火水木金土日](?:曜日?)?\))?\s*(?P<clock>(?:午前|午後)?\s*\d{1,2}\s*[時:](?:\s*\d{1,2}\s*分?|半)?(?::\d\d)?|正午)"
 _MOMENT = re.compile(

@@ -18,7 +18,7 @@ from python_calamine import CalamineWorkbook, SheetVisibleEnum
 from xlsxwriter.utility import xl_cell_to_rowcol
 
 from app.documents.sheets.grid import MAX_SHEETS, MAX_UNPACKED_BYTES, Book, Cell, CellBudget, Grid, unreadable
-from app.domain.problems import Problem, TooLarge, printable
+from app.domain.common.problems import Problem, TooLarge, printable
 
 ZIP_MARK = b"PK\x03\x04"
 OLE_MARK = b"\xd0\xcf\x11\xe0"

@@ -1,6 +1,6 @@
 """How a person's category is counted, and which of two categories is the later news."""
 
-from app.domain.people import DEAD, Category
+from app.domain.common.casualty_words import DEAD, Category
 
 SOUGHT = frozenset({Category.MISSING, Category.SAFETY_UNKNOWN})
 INJURED = frozenset(category for category in Category if category.startswith("injured_"))

@@ -10,8 +10,8 @@ from pydantic import Field
 
 from app.domain.casualties.categories import FIGURES_OF
 from app.domain.casualties.register import Person, Register, Standing
-from app.domain.models import Choice, View
-from app.domain.people import DEAD, Sex
+from app.domain.common.casualty_words import DEAD, Sex
+from app.domain.common.models import Choice, View
 
 
 class Cause(Choice):

@@ -5,15 +5,15 @@ from uuid import UUID
 
 from pydantic import ConfigDict, Field, model_validator
 
-from app.domain.areas import unassigned_area
 from app.domain.casualties.records import Casualty
 from app.domain.casualties.register import Doubt, Turn
-from app.domain.models import Model, View
-from app.domain.people import Category, Sex
-from app.domain.places import MunicipalityCode
-from app.domain.problems import field_errors
-from app.domain.text import Name, Reason
-from app.domain.times import Moment
+from app.domain.common.areas import unassigned_area
+from app.domain.common.casualty_words import Category, Sex
+from app.domain.common.models import Model, View
+from app.domain.common.places import MunicipalityCode
+from app.domain.common.problems import field_errors
+from app.domain.common.text import Name, Reason
+from app.domain.common.times import Moment
 
 _EXAMPLE_IDS: list[Any] = ["0b6f1c1e-3f0a-4c57-9d4e-6a1f2b7c8d90", "7d2e9a44-51c3-4b8e-a0f6-3c5d7e9f1a2b"]
 

@@ -15,7 +15,7 @@ from app.domain.casualties.addresses import Nearness, compare_addresses
 from app.domain.casualties.categories import INJURED, SOUGHT
 from app.domain.casualties.names import Likeness, compare_names
 from app.domain.casualties.traits import Traits
-from app.domain.people import DEAD, Category
+from app.domain.common.casualty_words import DEAD, Category
 
 
 class Finding(NamedTuple):

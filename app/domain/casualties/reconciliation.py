@@ -8,16 +8,17 @@ from typing import Annotated, Literal
 from pydantic import ConfigDict, Field
 
 from app.domain.area_totals import AreaTotals
-from app.domain.areas import area_name, municipality_code, unassigned_area, unassigned_label
 from app.domain.casualties.ages import OLDEST, read_age
 from app.domain.casualties.categories import FIGURE_KEYS, INJURED
 from app.domain.casualties.counts import Census, RegisterCount, Tally, explain
 from app.domain.casualties.register import UNKNOWN_AREA
+from app.domain.common.areas import area_name, municipality_code, unassigned_area, unassigned_label
+from app.domain.common.casualty_words import Sex, SexAndAge
+from app.domain.common.models import Model, Notice, View
+from app.domain.common.places import MunicipalityCode
+from app.domain.common.problems import Conflict, Invalid
+from app.domain.common.text import Line, Name, Reason
 from app.domain.figures import CATALOGUE, RULED
-from app.domain.models import Model, Notice, View
-from app.domain.people import Sex, SexAndAge
-from app.domain.places import MunicipalityCode
-from app.domain.problems import Conflict, Invalid
 from app.domain.readings import Figures
 from app.domain.reconciliation import (
     MadeRuling,
@@ -29,7 +30,6 @@ from app.domain.reconciliation import (
     whole_version,
 )
 from app.domain.rulings import short_digest
-from app.domain.text import Line, Name, Reason
 from app.domain.totals import UNPLACED, Totals
 
 # Lists of the living are seldom complete, so each of these groups is ruled only once the register holds all of it.

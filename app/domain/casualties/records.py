@@ -12,13 +12,13 @@ from pydantic import BeforeValidator, ConfigDict, Field, WithJsonSchema
 
 from app.domain.casualties.ages import OLDEST, age_on, best_age, read_age
 from app.domain.casualties.names import Likeness, compare_names, read_name
-from app.domain.models import Model, Notice, View
-from app.domain.people import Category, Sex
-from app.domain.places import MunicipalityCode, PastMoment
+from app.domain.common.casualty_words import Category, Sex
+from app.domain.common.models import Model, Notice, View
+from app.domain.common.places import MunicipalityCode, PastMoment
+from app.domain.common.text import Line, Name, Reason, clean_line, fold
+from app.domain.common.times import Day, Moment
 from app.domain.readings import parse_number
 from app.domain.sections.base import YesNo
-from app.domain.text import Line, Name, Reason, clean_line, fold
-from app.domain.times import Day, Moment
 
 BULK_LIMIT = 5_000
 AUTOMATIC_REFERENCE = "自動-"

@@ -10,11 +10,11 @@ from uuid import UUID
 
 from pydantic import Field
 
-from app.domain.areas import unassigned_area
 from app.domain.casualties.categories import stage
-from app.domain.models import Choice
-from app.domain.people import Category, Sex
-from app.domain.times import Moment
+from app.domain.common.areas import unassigned_area
+from app.domain.common.casualty_words import Category, Sex
+from app.domain.common.models import Choice
+from app.domain.common.times import Moment
 
 UNKNOWN_AREA = unassigned_area("市町村不明")
 

@@ -11,13 +11,13 @@ from uuid import UUID
 import orjson
 from pydantic import TypeAdapter
 
-from app.domain.areas import municipality_code, unassigned_label
 from app.domain.casualties.counts import Census, take_census
 from app.domain.casualties.decisions import CasualtyMatch, RegisteredPerson
 from app.domain.casualties.matching import Matcher
 from app.domain.casualties.register import Link, Person, Register
-from app.domain.paging import PageRequest
-from app.domain.people import Category
+from app.domain.common.areas import municipality_code, unassigned_label
+from app.domain.common.casualty_words import Category
+from app.domain.common.paging import PageRequest
 
 T = TypeVar("T")
 StoredMatch = tuple[UUID, UUID, float, list[str]]

@@ -9,7 +9,7 @@ from app.domain.casualties.addresses import Address, read_address
 from app.domain.casualties.ages import AgeSpan, best_age
 from app.domain.casualties.categories import SOUGHT
 from app.domain.casualties.names import Name, fold, read_name
-from app.domain.people import Category, Sex
+from app.domain.common.casualty_words import Category, Sex
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -4,8 +4,8 @@ from enum import StrEnum
 
 from pydantic import ConfigDict, Field
 
+from app.domain.common.models import View
 from app.domain.incidents import Form
-from app.domain.models import View
 
 
 class Duty(StrEnum):

@@ -9,8 +9,8 @@ from decimal import Decimal
 from math import inf
 from typing import Any, get_args
 
+from app.domain.common.models import Choice
 from app.domain.figures import CALLS_119
-from app.domain.models import Choice
 from app.domain.readings import Certainty, Figures
 from app.domain.sections.accidents import AccidentCategory, AccidentType, FacilityClass, FireType, RescueType, SiteClass
 from app.domain.sections.base import UNCONFIRMED, Boxes

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from pydantic import BaseModel
 
+from app.domain.common.models import Notice
 from app.domain.criteria.evidence import Evidence
 from app.domain.criteria.facts import read_moment
 from app.domain.criteria.situations import of_report
 from app.domain.incidents import IncidentKind
-from app.domain.models import Notice
 from app.domain.sections.accidents import AccidentCategory, FireDetails, FireType, NuclearDetails
 from app.domain.sections.base import Boxes, CheckContext
 

@@ -6,14 +6,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
+from app.domain.common.models import Model
+from app.domain.common.text import Name, Reason, nearest, unknown_name
 from app.domain.criteria.assessment import Duty
 from app.domain.criteria.evidence import DERIVED_FLAGS
 from app.domain.criteria.facts import CHOICES, FLAGS, INTENSITY_RANK, MEASURES
 from app.domain.figures import CATALOGUE
 from app.domain.incidents import Form, Hazard, IncidentKind
-from app.domain.models import Model
 from app.domain.sections.facts import SeismicIntensity
-from app.domain.text import Name, Reason, nearest, unknown_name
 
 _FACTS = frozenset({*FLAGS, *MEASURES, *CHOICES, *DERIVED_FLAGS})
 

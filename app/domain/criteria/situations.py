@@ -3,10 +3,10 @@
 from datetime import datetime
 
 from app.domain import relief_act
+from app.domain.common.places import Municipality
 from app.domain.criteria.evidence import Evidence
 from app.domain.criteria.facts import TRUE, read_facts
 from app.domain.incidents import Hazard, IncidentKind
-from app.domain.places import Municipality
 from app.domain.readings import Figures
 from app.domain.sections.base import Boxes
 

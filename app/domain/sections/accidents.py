@@ -8,10 +8,10 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from app.domain.models import Choice
+from app.domain.common.models import Choice
+from app.domain.common.text import Line, Text
+from app.domain.common.times import Moment
 from app.domain.sections.base import Amount, Box, Count, Record, Records, Section, SectionSet, YesNo, box
-from app.domain.text import Line, Text
-from app.domain.times import Moment
 
 
 class FireType(Choice):

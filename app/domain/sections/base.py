@@ -27,12 +27,12 @@ from pydantic import (
 )
 from pydantic_core import to_jsonable_python
 
+from app.domain.common.models import Model, Notice
+from app.domain.common.problems import explain, field_errors
+from app.domain.common.text import Name, fold
 from app.domain.figures import Number
 from app.domain.incidents import Incident
-from app.domain.models import Model, Notice
-from app.domain.problems import explain, field_errors
 from app.domain.readings import Certainty, Figures, parse_number
-from app.domain.text import Name, fold
 
 UNCONFIRMED: Final = "unconfirmed"
 Boxes = dict[str, Any]

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator, WithJsonSchema
 
+from app.domain.common.text import fold
 from app.domain.readings import Certainty
 from app.domain.sections.base import UNCONFIRMED, plain_number, says_unconfirmed
-from app.domain.text import fold
 
 _ABOUT = "約"
 _ROUGH = re.compile(r"(?:約|およそ|推計|推定|概ね)(.+?)(?:程度|前後|ほど)?|(.+?)(?:程度|前後|ほど)")

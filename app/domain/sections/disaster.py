@@ -7,13 +7,13 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, model_validator
 
-from app.domain.models import Choice, Notice
-from app.domain.people import Category, Sex
-from app.domain.places import MunicipalityCode
+from app.domain.common.casualty_words import Category, Sex
+from app.domain.common.models import Choice, Notice
+from app.domain.common.places import MunicipalityCode
+from app.domain.common.text import Line, Name, Text, fold
+from app.domain.common.times import Day, Moment
 from app.domain.sections.base import Box, CheckContext, Record, Records, Section, SectionSet, box
 from app.domain.sections.counts import RoughCount
-from app.domain.text import Line, Name, Text, fold
-from app.domain.times import Day, Moment
 
 
 class Overview(Section):

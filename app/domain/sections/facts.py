@@ -5,9 +5,9 @@ from typing import Annotated, Any, Final, Literal
 
 from pydantic import BeforeValidator, ConfigDict, TypeAdapter, ValidationError
 
-from app.domain.models import Choice
+from app.domain.common.models import Choice
+from app.domain.common.text import fold
 from app.domain.sections.base import Amount, Box, Count, Section, YesNo, box
-from app.domain.text import fold
 
 POSSIBLE: Final = "possible"
 _POSSIBLE_SPELLINGS = frozenset({POSSIBLE, "おそれ", "恐れ", "おそれあり", "可能性あり"})

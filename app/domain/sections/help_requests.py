@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from app.domain.models import Choice
-from app.domain.people import Sex
+from app.domain.common.casualty_words import Sex
+from app.domain.common.models import Choice
+from app.domain.common.text import Line, Text, fold
+from app.domain.common.times import Day, Moment
 from app.domain.sections.base import Amount, Box, Count, Record, Section, YesNo, box
-from app.domain.text import Line, Text, fold
-from app.domain.times import Day, Moment
 
 
 class RequestRecord(Record):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from app.domain.models import Notice
+from app.domain.common.models import Notice
 from app.domain.sections.base import CheckContext, Record, Records, SectionSet, box, unflatten
 from app.domain.sections.disaster import ends_before_start
 from app.domain.sections.help_requests import DispatchRequest, HelicopterRequest, SupportRequest, WithdrawalRequest

@@ -1,8 +1,8 @@
 """Aichi's 避難・地震防災応急対策の実施状況報告: the quick ticks (様式第10) and the written account (様式第11)."""
 
-from app.domain.models import Choice
+from app.domain.common.models import Choice
+from app.domain.common.text import Text
 from app.domain.sections.base import Box, Section, box
-from app.domain.text import Text
 
 
 class Coverage(Choice):

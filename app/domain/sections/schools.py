@@ -1,10 +1,10 @@
 """Yamaguchi's school damage report (4-5) and school closure report (4-6). None of it enters the figures."""
 
-from app.domain.models import Choice
+from app.domain.common.models import Choice
+from app.domain.common.text import Line, Text
+from app.domain.common.times import Day
 from app.domain.sections.base import Amount, Box, Count, Record, Section, YesNo, box
 from app.domain.sections.counts import RoughCount
-from app.domain.text import Line, Text
-from app.domain.times import Day
 
 
 class SchoolKind(Choice):

@@ -1,10 +1,10 @@
 """Shelters, first-aid posts and the staff sent out. A box named `current_*` keeps its peak, as lifelines do."""
 
-from app.domain.models import Choice
+from app.domain.common.models import Choice
+from app.domain.common.text import Line, Text
+from app.domain.common.times import Moment
 from app.domain.sections.base import Box, Count, Record, box
 from app.domain.sections.counts import RoughCount
-from app.domain.text import Line, Text
-from app.domain.times import Moment
 
 _OWN_PEAK = "省略すると、これまでの報告の最大値"
 

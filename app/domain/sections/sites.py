@@ -1,10 +1,10 @@
 """Site records: one row for each damaged road, river, building and so on."""
 
-from app.domain.models import Choice
+from app.domain.common.models import Choice
+from app.domain.common.text import Line, Text
+from app.domain.common.times import Moment
 from app.domain.sections.base import Box, Record, Section, YesNo, box
 from app.domain.sections.counts import RoughCount
-from app.domain.text import Line, Text
-from app.domain.times import Moment
 
 NO_NAMES = "個人名は書かないでください"
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from app.domain.common.models import Notice
 from app.domain.figures import CATALOGUE
-from app.domain.models import Notice
 from app.domain.readings import Certainty, Figures
 from app.domain.sections.base import UNCONFIRMED
 from app.domain.sections.sites import BuildingGrade, FloodGrade, Lifeline

@@ -5,7 +5,7 @@ from uuid import UUID
 from sqlalchemy import ARRAY, CheckConstraint, Column, Text, UniqueConstraint
 from sqlmodel import Field, SQLModel
 
-from app.domain.people import Category, Sex
+from app.domain.common.casualty_words import Category, Sex
 from app.store.columns import id_column, json_column, one_of, sequence_column, time_column
 
 

@@ -9,7 +9,7 @@ from app.documents.forms.prefectural.lists import Line, Lists, export_only, unde
 from app.documents.forms.prefectural.parts import caption
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Block, Box, Choice, Column, Label, Node, Page, Table, Value, group, note, row, stack
-from app.domain.people import Category
+from app.domain.common.casualty_words import Category
 from app.domain.sections.shelters import ShelterSetting
 from app.domain.sections.sites import FacilityKind
 

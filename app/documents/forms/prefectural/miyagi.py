@@ -26,13 +26,13 @@ from app.documents.layout import (
     row,
     stack,
 )
+from app.domain.common.text import fold
 from app.domain.figures import CATALOGUE, Number
 from app.domain.form_data import Part
 from app.domain.readings import Certainty
 from app.domain.sections.disaster import HeadquartersKind
 from app.domain.sections.sites import BuildingGrade, BuildingUse, DamagedBuilding, FloodGrade
 from app.domain.series import least_certain
-from app.domain.text import fold
 
 OUTLINE_TITLE = "様式第1号 災害概況即報"
 DAMAGE_TITLE = "様式第2号 被害状況報告"

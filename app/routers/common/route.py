@@ -11,20 +11,14 @@ from fastapi.routing import APIRoute
 from starlette.requests import Request
 from starlette.responses import Response
 
-from app.domain.agencies import Role
-from app.domain.places import validating_for
-from app.domain.problems import (
-    FieldError,
-    Forbidden,
-    Invalid,
-    json_pointer,
-    printable,
-)
-from app.domain.text import nearest, unknown_name
-from app.routers.base.calls import Allow, Call
-from app.routers.base.fairness import NO_WAIT, JsonRoom, allowances
-from app.routers.base.receiving import DEFAULT_LIMIT
-from app.routers.base.replays import answer_once
+from app.domain.common.agencies import Role
+from app.domain.common.places import validating_for
+from app.domain.common.problems import FieldError, Forbidden, Invalid, json_pointer, printable
+from app.domain.common.text import nearest, unknown_name
+from app.routers.common.calls import Allow, Call
+from app.routers.common.fairness import NO_WAIT, JsonRoom, allowances
+from app.routers.common.receiving import DEFAULT_LIMIT
+from app.routers.common.replays import answer_once
 from app.services import tokens
 
 Endpoint = TypeVar("Endpoint", bound=Callable[..., Any])

@@ -1,8 +1,8 @@
 import asyncio
 import weakref
 
-from app.routers.base import calls, receiving
-from app.routers.base.fairness import AT_ONCE, BURST_SECONDS, LARGE_AT_ONCE, LARGE_JSON, WAITING_AT_MOST
+from app.routers.common import calls, receiving
+from app.routers.common.fairness import AT_ONCE, BURST_SECONDS, LARGE_AT_ONCE, LARGE_JSON, WAITING_AT_MOST
 from tests.support.hubs import eventually, ok
 
 

@@ -7,8 +7,8 @@ from pydantic import ConfigDict, Field
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
-from app.domain.models import View
-from app.domain.problems import ERRORS_AT_MOST, FieldError, Invalid, Problem, explain, json_pointer, printable
+from app.domain.common.models import View
+from app.domain.common.problems import ERRORS_AT_MOST, FieldError, Invalid, Problem, explain, json_pointer, printable
 
 MEDIA_TYPE = "application/problem+json"
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "1"}, 503: {"Retry-After": "2"}}

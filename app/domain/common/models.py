@@ -15,8 +15,8 @@ from pydantic import (
 )
 from pydantic_core import CoreSchema, PydanticCustomError
 
-from app.domain.problems import ERRORS_AT_MOST, explain, field_errors
-from app.domain.text import fold, nearest, unknown_name
+from app.domain.common.problems import ERRORS_AT_MOST, explain, field_errors
+from app.domain.common.text import fold, nearest, unknown_name
 
 _SUGGESTIONS_AT_MOST = 50
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from app.domain.totals import Totals
 
 if TYPE_CHECKING:
-    from app.services.hub import Hub
+    from app.services.common.hub import Hub
 
 Job = Callable[["Hub"], Awaitable[object]]
 Review = Callable[["Hub", Totals], Awaitable[object]]

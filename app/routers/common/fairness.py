@@ -10,8 +10,8 @@ from uuid import UUID
 
 from fastapi.exceptions import RequestValidationError
 
-from app.domain.problems import Problem, TooManyRequests
-from app.services.hub import Hub
+from app.domain.common.problems import Problem, TooManyRequests
+from app.services.common.hub import Hub
 
 BURST_SECONDS = 20
 AT_ONCE = 8

@@ -11,7 +11,7 @@ from concurrent.futures.process import BrokenProcessPool
 from functools import partial
 from typing import ParamSpec, TypeVar
 
-from app.domain.problems import Unavailable
+from app.domain.common.problems import Unavailable
 
 P = ParamSpec("P")
 T = TypeVar("T")

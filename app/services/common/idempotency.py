@@ -11,8 +11,8 @@ from cryptography.exceptions import InvalidTag
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from sqlmodel import col, delete
 
-from app.domain.problems import Conflict
-from app.services.hub import Hub
+from app.domain.common.problems import Conflict
+from app.services.common.hub import Hub
 from app.store.tables.idempotency import StoredAnswerRow
 
 KEPT_FOR = timedelta(days=30)

@@ -5,7 +5,7 @@ An area is a string: the municipality's code, `unassigned:<label>`, or `jurisdic
 
 import unicodedata
 
-from app.domain.places import Prefecture
+from app.domain.common.places import Prefecture
 
 JURISDICTION = "jurisdiction"
 _UNASSIGNED = "unassigned:"

@@ -4,7 +4,7 @@ from typing import Annotated, Generic, NamedTuple, TypeVar
 
 from pydantic import Field
 
-from app.domain.models import View
+from app.domain.common.models import View
 
 T = TypeVar("T")
 

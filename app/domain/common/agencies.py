@@ -7,9 +7,9 @@ from uuid import UUID
 
 from pydantic import Field, field_validator
 
-from app.domain.models import Choice, Model, View
-from app.domain.places import MunicipalityCode
-from app.domain.text import Name
+from app.domain.common.models import Choice, Model, View
+from app.domain.common.places import MunicipalityCode
+from app.domain.common.text import Name
 
 
 class AgencyKind(Choice):

@@ -13,7 +13,7 @@ from uuid import UUID
 
 import structlog
 
-from app.services.hub import Hub
+from app.services.common.hub import Hub
 from app.store.database import is_outage
 
 log = structlog.get_logger()

@@ -6,9 +6,9 @@ from uuid import UUID
 
 from starlette.responses import Response
 
-from app.domain.problems import Invalid
-from app.routers.base.calls import Call
-from app.services import idempotency
+from app.domain.common.problems import Invalid
+from app.routers.common.calls import Call
+from app.services.common import idempotency
 
 
 def _without_boundary(call: Call, body: bytes) -> bytes:

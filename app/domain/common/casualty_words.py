@@ -4,8 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from app.domain.models import Choice, Model
-from app.domain.text import Line
+from app.domain.common.models import Choice, Model
+from app.domain.common.text import Line
 
 
 class Sex(Choice):

@@ -7,12 +7,12 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any, TypeVar
 
-from app.domain.agencies import Actor, Agency, AgencyKind, Role
-from app.domain.places import Prefecture
+from app.domain.common.agencies import Actor, Agency, AgencyKind, Role
+from app.domain.common.places import Prefecture
+from app.domain.common.times import JST
 from app.domain.profiles import Profile
-from app.domain.times import JST
-from app.services.hooks import Review
-from app.services.offload import BULK, URGENT
+from app.services.common.hooks import Review
+from app.services.common.offload import BULK, URGENT
 from app.settings import Settings
 from app.store.database import Database
 

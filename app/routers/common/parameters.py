@@ -3,7 +3,7 @@ from uuid import UUID
 
 from fastapi import Depends, Path, Query
 
-from app.domain.paging import PageRequest
+from app.domain.common.paging import PageRequest
 
 IncidentId = Annotated[UUID, Path(description="事案の ID")]
 

@@ -6,11 +6,11 @@ from typing import Annotated
 from starlette.requests import Request
 from starlette.types import Receive, Scope
 
-from app.domain.agencies import PREFECTURE_ROLES, Actor, Role
-from app.domain.problems import Unauthorized
-from app.routers.base.bodies import parse_json
-from app.routers.base.receiving import Receiver
-from app.services.hub import Hub
+from app.domain.common.agencies import PREFECTURE_ROLES, Actor, Role
+from app.domain.common.problems import Unauthorized
+from app.routers.common.bodies import parse_json
+from app.routers.common.receiving import Receiver
+from app.services.common.hub import Hub
 
 
 class Call(Request):

@@ -3,7 +3,7 @@ import json
 import pytest
 from pydantic import ValidationError
 
-from app.domain.problems import ERRORS_AT_MOST, explained
+from app.domain.common.problems import ERRORS_AT_MOST, explained
 from app.domain.reports import ReportIn
 from tests.support.hubs import QUAKE, YATSUSHIRO, ok, pointers
 

@@ -1,8 +1,8 @@
 """What every route shares: who may call it, how its body is read, and how it fails."""
 
-from app.routers.base.calls import AdminCall, AnyCall, Call, OpenCall, OperatorCall, ReporterCall
-from app.routers.base.parameters import IncidentId, Paging
-from app.routers.base.route import body_limit, new_router
+from app.routers.common.calls import AdminCall, AnyCall, Call, OpenCall, OperatorCall, ReporterCall
+from app.routers.common.parameters import IncidentId, Paging
+from app.routers.common.route import body_limit, new_router
 
 __all__ = [
     "AdminCall",

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from fastapi import Path, Response
 
-from app.routers.base import downloads
+from app.routers.common import downloads
 from app.services import forms
 
 FormId = Annotated[

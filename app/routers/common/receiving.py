@@ -7,8 +7,8 @@ from typing import Any
 from starlette.requests import ClientDisconnect
 from starlette.types import Receive
 
-from app.domain.problems import TimedOut, TooLarge
-from app.services.hub import Hub
+from app.domain.common.problems import TimedOut, TooLarge
+from app.services.common.hub import Hub
 
 DEFAULT_LIMIT = 2 * 1024 * 1024
 LONGEST_PAUSE = 60.0

@@ -9,8 +9,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from app.domain.text import fold, nearest
-from app.domain.times import Moment
+from app.domain.common.text import fold, nearest
+from app.domain.common.times import Moment
 
 # Spellings that differ between official tables and everyday use, without ever telling two municipalities apart.
 _VARIANTS = str.maketrans(

@@ -7,7 +7,7 @@ from typing import Any
 
 import orjson
 
-from app.domain.problems import FieldError, Problem, TooLarge, printable
+from app.domain.common.problems import FieldError, Problem, TooLarge, printable
 
 DEEPEST = 32
 MOST_KEYS = 1_000

@@ -1,0 +1,1 @@
+"""Words and plumbing that all rooms share."""
