@@ -8,7 +8,7 @@ from sqlmodel import col, update
 from app.domain.common.agencies import JMA_AGENCY_ID, Actor, Agency, AgencyChange, AgencyIn, AgencyKind
 from app.domain.common.problems import Conflict, Invalid, NotFound
 from app.domain.common.text import nearest, unknown_name
-from app.services import journal
+from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store.tables.agencies import AgencyRow
 from app.store.tables.incidents import IncidentRow

@@ -10,15 +10,16 @@ from uuid import UUID
 
 from sqlmodel import col, delete, select
 
+from app.domain.activity.journal import Audience
 from app.domain.attachments import FILE_TYPES, Attachment, FileType, file_type, safe_filename
 from app.domain.bulletins import MailedFile
 from app.domain.common.agencies import Actor, AgencyKind
 from app.domain.common.areas import municipality_code
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import FieldError, Forbidden, Invalid, NotFound
-from app.domain.journal import Audience
 from app.domain.regions import may_see
-from app.services import agencies, incidents, journal, reports
+from app.services import agencies, incidents, reports
+from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store.paging import paginate
 from app.store.tables.attachments import AttachmentContentRow, AttachmentRow

@@ -7,6 +7,7 @@ from uuid import UUID
 
 from sqlmodel import col, delete, select
 
+from app.domain.activity.journal import Audience
 from app.domain.bulletins import (
     Bulletin,
     BulletinDraft,
@@ -22,11 +23,11 @@ from app.domain.common.models import Notice
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import Conflict, Invalid
 from app.domain.figures import RULED
-from app.domain.journal import Audience
 from app.domain.relay import Picture, Trigger
 from app.domain.rulings import UNSETTLED
 from app.domain.totals import Totals
-from app.services import bulletin_mail, deliveries, fallback, freezing, incidents, journal, outbound, reviews, totals
+from app.services import bulletin_mail, deliveries, fallback, freezing, incidents, outbound, reviews, totals
+from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store import bulletins
 from app.store.paging import paginate

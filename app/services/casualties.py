@@ -12,6 +12,7 @@ from sqlmodel import col, select
 from sqlmodel.sql.expression import Select
 
 from app.domain import filing
+from app.domain.activity.journal import Audience
 from app.domain.casualties.ages import read_age
 from app.domain.casualties.masking import maskable, searchable
 from app.domain.casualties.records import (
@@ -31,8 +32,8 @@ from app.domain.common.models import Notice
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import FieldError, Forbidden, Invalid, NotFound, Problem
 from app.domain.incidents import Incident
-from app.domain.journal import Audience
-from app.services import agencies, incidents, journal
+from app.services import agencies, incidents
+from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store import casualties
 from app.store.tables.casualties import CasualtyRegisterRow, CasualtyRow, CasualtyVersionRow

@@ -15,7 +15,8 @@ from app.domain.common.problems import Conflict
 from app.domain.contacts import ContactChannel, party_for
 from app.domain.deliveries import NO_RECIPIENT, DeliveryStatus, Outcome, Result, Turn, after_attempt, best_of, next_turn
 from app.domain.incidents import Incident
-from app.services import bulletin_mail, contacts, fallback, incidents, journal, outbound
+from app.services import bulletin_mail, contacts, fallback, incidents, outbound
+from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.services.common.leases import LEASE, Leased, keep_sending
 from app.store import bulletins

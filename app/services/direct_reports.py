@@ -5,6 +5,7 @@ from uuid import UUID
 
 from sqlmodel import col, select
 
+from app.domain.activity.journal import Audience
 from app.domain.common.agencies import Actor, Agency
 from app.domain.common.problems import FieldError, Forbidden, Invalid, NotFound, Problem
 from app.domain.direct_reports import (
@@ -15,11 +16,11 @@ from app.domain.direct_reports import (
     RecordedDirectReport,
 )
 from app.domain.incidents import Incident
-from app.domain.journal import Audience
 from app.domain.receipts import Receipt
 from app.domain.reports import ReportIn
 from app.domain.totals import Totals
-from app.services import agencies, incidents, intake, journal
+from app.services import agencies, incidents, intake
+from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store.tables.direct_reports import DirectReportRow, DirectRequestRow
 

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from uuid import UUID
 
+from app.domain.activity.journal import Audience
 from app.domain.casualties.decisions import Erasure, ErasureIn
 from app.domain.casualties.masking import mask_documents
 from app.domain.common.agencies import Actor
 from app.domain.common.problems import Conflict, Invalid
 from app.domain.common.text import fold
-from app.domain.journal import Audience
-from app.services import attachments, incidents, journal, masking
+from app.services import attachments, incidents, masking
+from app.services.activity import journal
 from app.services.casualties import family_of
 from app.services.common.hub import Hub
 from app.store import casualties, erasure

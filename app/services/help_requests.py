@@ -7,6 +7,8 @@ from uuid import UUID
 
 from sqlmodel import col, select
 
+from app.domain.activity.journal import Audience
+from app.domain.activity.tasks import Need
 from app.domain.common.agencies import Actor
 from app.domain.common.paging import Page
 from app.domain.common.problems import Conflict, Invalid, NotFound
@@ -20,13 +22,12 @@ from app.domain.help_requests import (
     RequestStep,
     help_requests,
 )
-from app.domain.journal import Audience
 from app.domain.regions import may_see
 from app.domain.reports import ReportIn
 from app.domain.sections.disaster import SdfRequest
-from app.domain.tasks import Need
 from app.domain.totals import Totals
-from app.services import incidents, intake, journal, masking, tasks, totals
+from app.services import incidents, intake, masking, totals
+from app.services.activity import journal, tasks
 from app.services.common.hub import Hub
 from app.store.tables.help_requests import RequestActionRow
 from app.store.tables.reports import ReportRow

@@ -5,12 +5,13 @@ from uuid import UUID
 
 from sqlmodel import col, select
 
+from app.domain.activity.journal import Audience
 from app.domain.common.agencies import Actor
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import Forbidden, Invalid, NotFound
 from app.domain.incidents import Incident, IncidentChange, IncidentKind
-from app.domain.journal import Audience
-from app.services import agencies, journal
+from app.services import agencies
+from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store.paging import paginate
 from app.store.tables.incidents import IncidentRow, ReviewJobRow

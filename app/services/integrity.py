@@ -5,7 +5,8 @@ from uuid import UUID
 
 from app.domain.route_checks import Finding
 from app.domain.series import Standing
-from app.services import health, incidents, journal
+from app.services import health, incidents
+from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store import series
 from app.store.series import SeriesKey

@@ -8,6 +8,7 @@ from uuid import UUID, uuid4
 from sqlmodel import col, func, select
 
 from app.documents.jma import read_telegram
+from app.domain.activity.tasks import Need
 from app.domain.common.agencies import JMA_AGENCY_ID, Actor, Role
 from app.domain.common.areas import JURISDICTION
 from app.domain.common.models import Notice
@@ -22,10 +23,10 @@ from app.domain.readings import Figures
 from app.domain.receipts import Withdrawal
 from app.domain.reports import ReportIn, Stage
 from app.domain.series import Series, Standing, Statement
-from app.domain.tasks import Need
 from app.domain.telegrams import ReceivedTelegram, TelegramOutcome, TelegramResult
 from app.domain.totals import Totals
-from app.services import agencies, criteria, incidents, intake, journal, obligations, opening, reports, tasks, totals
+from app.services import agencies, criteria, incidents, intake, obligations, opening, reports, totals
+from app.services.activity import journal, tasks
 from app.services.common.hub import Hub
 from app.store.paging import paginate
 from app.store.tables.incidents import IncidentRow, JoinRow

@@ -10,12 +10,13 @@ from sqlmodel import col
 
 from app.channels.jma import FeedServer, FetchFailed, feed_server
 from app.documents.jma import FeedEntry, read_feed
+from app.domain.activity.tasks import Need
 from app.domain.common.places import validating_for
 from app.domain.common.problems import Invalid
 from app.domain.common.times import format_moment
-from app.domain.tasks import Need
 from app.domain.telegrams import TELEGRAM_LIMIT
-from app.services import jma, tasks
+from app.services import jma
+from app.services.activity import tasks
 from app.services.common.hub import Hub
 from app.store.database import is_outage
 from app.store.tables.jma import FeedRow

@@ -8,11 +8,12 @@ from uuid import UUID
 
 from sqlmodel import col, select, update
 
+from app.domain.activity.journal import Audience
 from app.domain.common.agencies import Actor
 from app.domain.common.problems import Conflict, Invalid
 from app.domain.incidents import Incident, Joining, Parting
-from app.domain.journal import Audience
-from app.services import incidents, journal
+from app.services import incidents
+from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store import series
 from app.store.tables.incidents import IncidentRow, JoinRow

@@ -7,11 +7,11 @@ from uuid import UUID
 
 from sqlmodel import col, select
 
+from app.domain.activity.journal import Audience
 from app.domain.common.agencies import Actor
 from app.domain.common.problems import Conflict, FieldError, Invalid
 from app.domain.incidents import Incident
 from app.domain.involvement import headquarters_of
-from app.domain.journal import Audience
 from app.domain.lifecycle import (
     AgencyHeadquarters,
     HeadquartersIn,
@@ -28,7 +28,8 @@ from app.domain.reports import ReportIn, Stage
 from app.domain.rulings import Status
 from app.domain.sections.disaster import Headquarters
 from app.domain.totals import Totals
-from app.services import agencies, incidents, intake, journal, obligations, totals
+from app.services import agencies, incidents, intake, obligations, totals
+from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store.tables.lifecycle import LifeStepRow
 

@@ -9,12 +9,13 @@ from uuid import UUID
 from sqlalchemy.dialects.postgresql import insert
 from sqlmodel import col, delete, update
 
+from app.domain.activity.tasks import Need
 from app.domain.casualties import snapshots
 from app.domain.casualties.counts import Census
 from app.domain.casualties.decisions import CasualtyMatch
 from app.domain.common.paging import Page, PageRequest
-from app.domain.tasks import Need
-from app.services import casualties, incidents, tasks
+from app.services import casualties, incidents
+from app.services.activity import tasks
 from app.services.casualties import Family, family_of
 from app.services.common.hub import Hub
 from app.store import casualties as store

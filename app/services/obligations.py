@@ -7,6 +7,7 @@ from uuid import UUID
 from sqlmodel import col, select
 
 from app.domain import involvement
+from app.domain.activity.tasks import Need
 from app.domain.common.agencies import Actor, Agency, AgencyKind, Role
 from app.domain.common.times import JST, format_moment
 from app.domain.deadlines import Answer
@@ -25,9 +26,9 @@ from app.domain.obligations import (
 )
 from app.domain.rounds import Exemption, Round
 from app.domain.series import Standing
-from app.domain.tasks import Need
 from app.domain.totals import Totals
-from app.services import agencies, assessments, criteria, tasks, totals
+from app.services import agencies, assessments, criteria, totals
+from app.services.activity import tasks
 from app.services.common.hub import Hub
 from app.store import obligations as store
 from app.store.tables.obligations import ExemptionRow, RoundRow

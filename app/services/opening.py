@@ -4,13 +4,14 @@ from datetime import timedelta
 
 from sqlmodel import col, func, select
 
+from app.domain.activity.journal import Audience
 from app.domain.common.agencies import Actor
 from app.domain.common.models import Notice
 from app.domain.common.problems import FieldError, Problem
 from app.domain.incidents import Incident
-from app.domain.journal import Audience
 from app.domain.opening import IncidentIn, OpenedIncident
-from app.services import incidents, intake, journal
+from app.services import incidents, intake
+from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store.tables.incidents import IncidentRow
 

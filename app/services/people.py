@@ -5,6 +5,7 @@ from uuid import UUID
 
 from sqlmodel import col, select
 
+from app.domain.activity.journal import Audience
 from app.domain.casualties import snapshots
 from app.domain.casualties.decisions import (
     CasualtyLink,
@@ -18,9 +19,9 @@ from app.domain.common.agencies import Actor
 from app.domain.common.areas import municipality_code, unassigned_label
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import Conflict, FieldError, Invalid, NotFound
-from app.domain.journal import Audience
 from app.domain.totals import UNPLACED
-from app.services import casualties, journal, totals
+from app.services import casualties, totals
+from app.services.activity import journal
 from app.services.casualties import Family, family_of
 from app.services.common.hub import Hub
 from app.store import casualties as store

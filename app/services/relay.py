@@ -2,13 +2,14 @@
 
 from datetime import timedelta
 
+from app.domain.activity.tasks import Need, TaskStatus
 from app.domain.bulletins import BulletinDraftIn, BulletinKind
 from app.domain.common.mail import DRILL_MARK
 from app.domain.common.paging import PageRequest
 from app.domain.relay import is_due
-from app.domain.tasks import Need, TaskStatus
 from app.domain.totals import Totals
-from app.services import bulletins, freezing, tasks
+from app.services import bulletins, freezing
+from app.services.activity import tasks
 from app.services.common.hub import Hub
 from app.services.freezing import News
 from app.store.tables.bulletins import GatheringRow

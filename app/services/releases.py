@@ -5,12 +5,13 @@ from uuid import UUID
 from sqlmodel import col, func, select
 from sqlmodel.sql.expression import SelectOfScalar
 
+from app.domain.activity.journal import Audience
 from app.domain.common.agencies import Actor
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import Conflict, NotFound
-from app.domain.journal import Audience
 from app.domain.releases import Release, ReleaseContent, ReleaseIn, ReleasePreview, ReleaseRecord, compose, digest_of
-from app.services import incidents, journal, masking, totals
+from app.services import incidents, masking, totals
+from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store.paging import paginate
 from app.store.tables.incidents import IncidentRow

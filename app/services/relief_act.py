@@ -4,13 +4,14 @@ from datetime import datetime, timedelta
 from uuid import UUID
 
 from app.domain import relief_act_records
+from app.domain.activity.tasks import Need
 from app.domain.common.agencies import Actor, AgencyKind
 from app.domain.relief_act_records import ReliefActDecision, ReliefActTable, tabulate
 from app.domain.reports import ReportIn
 from app.domain.series import Standing
-from app.domain.tasks import Need
 from app.domain.totals import Totals
-from app.services import intake, tasks, totals
+from app.services import intake, totals
+from app.services.activity import tasks
 from app.services.common.hub import Hub
 
 

@@ -11,15 +11,16 @@ from uuid import UUID
 from sqlmodel import col, select
 from sqlmodel.sql.expression import SelectOfScalar
 
+from app.domain.activity.journal import Audience
 from app.domain.common.agencies import Actor, AgencyKind
 from app.domain.common.areas import municipality_code, unassigned_label
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import Conflict, NotFound
-from app.domain.journal import Audience
 from app.domain.readings import Figures
 from app.domain.receipts import StoredReport, Withdrawal
 from app.domain.sections.base import Boxes, unflatten
-from app.services import incidents, journal
+from app.services import incidents
+from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store import series
 from app.store.paging import paginate

@@ -9,8 +9,9 @@ from uuid import UUID
 
 import structlog
 
-from app.domain.journal import Audience
-from app.services import incidents, journal, totals
+from app.domain.activity.journal import Audience
+from app.services import incidents, totals
+from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store.database import is_outage
 

@@ -13,7 +13,8 @@ from app.domain.common.problems import Conflict, Invalid
 from app.domain.contacts import ContactChannel, Hours, Network, Party, Registry, route
 from app.domain.deliveries import DeliveryStatus, Outcome, Result, after_attempt, best_of
 from app.domain.route_checks import Finding, Level, TrialMessageIn, TrialResult
-from app.services import bulletins, contacts, journal, outbound
+from app.services import bulletins, contacts, outbound
+from app.services.activity import journal
 from app.services.common.hub import Hub
 
 _TEST_IS_OLD_AFTER = timedelta(days=365)

@@ -6,10 +6,11 @@ from uuid import UUID
 
 from sqlmodel import col, select
 
+from app.domain.activity.journal import Audience
+from app.domain.activity.tasks import Need
 from app.domain.common.agencies import Actor
 from app.domain.common.problems import Forbidden, Invalid, NotFound
 from app.domain.common.times import format_moment
-from app.domain.journal import Audience
 from app.domain.regions import may_see
 from app.domain.routed_reports import (
     RoutedEntry,
@@ -20,9 +21,9 @@ from app.domain.routed_reports import (
     RoutedStatus,
     routed_reports,
 )
-from app.domain.tasks import Need
 from app.domain.totals import Totals
-from app.services import attachments, incidents, journal, reviews, tasks, totals
+from app.services import attachments, incidents, reviews, totals
+from app.services.activity import journal, tasks
 from app.services.common.hub import Hub
 from app.store.tables.incidents import IncidentRow
 from app.store.tables.routed_reports import RoutedEntryRow

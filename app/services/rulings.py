@@ -5,6 +5,8 @@ from uuid import UUID
 
 from sqlmodel import col, select
 
+from app.domain.activity.journal import Audience
+from app.domain.activity.tasks import Need
 from app.domain.area_totals import NO_FIGURE, AreaTotals
 from app.domain.common.agencies import Actor
 from app.domain.common.areas import municipality_code, unassigned_label
@@ -13,13 +15,12 @@ from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import Conflict, Invalid
 from app.domain.common.text import nearest, unknown_name
 from app.domain.figures import CATALOGUE, RULED
-from app.domain.journal import Audience
 from app.domain.readings import Figures
 from app.domain.reconciliation import Confirmation, MadeRuling, RulingIn, describe_claims, whole_version
 from app.domain.rulings import UNSETTLED, Status
-from app.domain.tasks import Need
 from app.domain.totals import UNPLACED, Totals
-from app.services import incidents, journal, tasks, totals
+from app.services import incidents, totals
+from app.services.activity import journal, tasks
 from app.services.common.hub import Hub
 from app.store.paging import paginate
 from app.store.tables.rulings import RulingRow

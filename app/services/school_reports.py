@@ -2,14 +2,15 @@
 
 from uuid import UUID
 
+from app.domain.activity.tasks import Need
 from app.domain.common.agencies import Actor
 from app.domain.common.areas import area_name
 from app.domain.regions import may_see
 from app.domain.school_reports import SchoolCheck, SchoolReports, school_checks, school_reports
 from app.domain.sections.schools import SchoolHarm, SchoolKind
-from app.domain.tasks import Need
 from app.domain.totals import Totals
-from app.services import masking, tasks, totals
+from app.services import masking, totals
+from app.services.activity import tasks
 from app.services.common.hub import Hub
 
 

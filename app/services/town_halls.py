@@ -1,9 +1,9 @@
 """Tasks on town halls: those that are damaged, and those not yet heard of after an earthquake."""
 
-from app.domain.tasks import Need
+from app.domain.activity.tasks import Need
 from app.domain.totals import Totals
 from app.domain.town_halls import DamagedTownHall, damaged_town_halls, unchecked_town_halls
-from app.services import tasks
+from app.services.activity import tasks
 from app.services.common.hub import Hub
 
 

@@ -7,14 +7,15 @@ from uuid import UUID, uuid4
 import orjson
 from sqlmodel import col, delete, select, update
 
+from app.domain.activity.events import Event
+from app.domain.activity.tasks import Need
 from app.domain.common.agencies import Actor
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import NotFound
 from app.domain.deliveries import Outcome, Result, back_off
-from app.domain.events import Event
-from app.domain.tasks import Need
 from app.domain.webhooks import Webhook, WebhookAttempt, WebhookChange, WebhookIn, WebhookWithSecret, is_wanted
-from app.services import events, journal, outbound, tasks
+from app.services import outbound
+from app.services.activity import events, journal, tasks
 from app.services.common.hub import Hub
 from app.services.common.leases import LEASE, Leased, keep_sending
 from app.store.paging import paginate

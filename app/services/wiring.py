@@ -14,7 +14,6 @@ from app.services import (
     contacts,
     deliveries,
     direct_reports,
-    events,
     fallback,
     help_requests,
     jma,
@@ -31,6 +30,7 @@ from app.services import (
     town_halls,
     webhooks,
 )
+from app.services.activity import events
 from app.services.common import idempotency, leases
 from app.services.common.hooks import Duty, Job, Review
 from app.services.common.hub import Hub, system_clock

@@ -4,7 +4,7 @@ from typing import Any
 
 import orjson
 
-from app.domain.events import Event
+from app.domain.activity.events import Event
 
 _LATEST = "SELECT coalesce(max(position), 0) FROM events"
 _PLACE = f"""

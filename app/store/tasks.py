@@ -5,7 +5,7 @@ from uuid import UUID
 
 import orjson
 
-from app.domain.tasks import Need
+from app.domain.activity.tasks import Need
 
 
 async def open_or_closed_by_hand(connection: Any, incident_id: UUID | None, kind: str) -> list[tuple[UUID, bool, Need]]:

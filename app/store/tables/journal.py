@@ -5,7 +5,7 @@ from uuid import UUID
 from sqlalchemy import BigInteger, CheckConstraint, Index, text
 from sqlmodel import Field, SQLModel
 
-from app.domain.journal import Audience
+from app.domain.activity.journal import Audience
 from app.store.columns import json_column, one_of, sequence_column, time_column
 
 

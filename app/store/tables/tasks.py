@@ -5,7 +5,7 @@ from uuid import UUID
 from sqlalchemy import CheckConstraint, Index, text
 from sqlmodel import Field, SQLModel
 
-from app.domain.tasks import TaskStatus
+from app.domain.activity.tasks import TaskStatus
 from app.store.columns import id_column, json_column, one_of, sequence_column, time_column
 
 

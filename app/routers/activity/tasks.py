@@ -3,10 +3,11 @@ from uuid import UUID
 
 from fastapi import Query
 
+from app.domain.activity.tasks import Task, TaskClosing, TaskStatus
 from app.domain.common.paging import Page
-from app.domain.tasks import Task, TaskClosing, TaskStatus
 from app.routers.common import OperatorCall, Paging, new_router
-from app.services import reviews, tasks
+from app.services import reviews
+from app.services.activity import tasks
 
 router = new_router("タスク")
 

@@ -15,10 +15,10 @@ from uuid import UUID
 
 import structlog
 
+from app.domain.activity.events import Event
 from app.domain.common.agencies import Actor
 from app.domain.common.problems import TooManyRequests
-from app.domain.events import Event
-from app.services import events
+from app.services.activity import events
 from app.services.common.hub import Hub
 from app.store.database import is_outage
 

@@ -5,8 +5,9 @@ from contextlib import aclosing
 import pytest
 
 from app.api.server import listen, serving
-from app.domain.journal import Audience
-from app.services import events, journal, streams, tokens
+from app.domain.activity.journal import Audience
+from app.services import tokens
+from app.services.activity import events, journal, streams
 from tests.support.events import parse_frames, stream
 from tests.support.hubs import UKI, YATSUSHIRO, ok, pointers
 

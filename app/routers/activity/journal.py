@@ -3,11 +3,11 @@ from uuid import UUID
 
 from fastapi import Query
 
+from app.domain.activity.journal import AuditEntry
 from app.domain.common.paging import Page
 from app.domain.common.times import Moment
-from app.domain.journal import AuditEntry
 from app.routers.common import AdminCall, Paging, new_router
-from app.services import journal
+from app.services.activity import journal
 
 router = new_router("運用")
 

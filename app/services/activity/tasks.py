@@ -5,12 +5,12 @@ from uuid import UUID
 
 from sqlmodel import col, select
 
+from app.domain.activity.tasks import Need, Task, TaskStatus
 from app.domain.common.agencies import Actor
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import Conflict, NotFound
 from app.domain.incidents import Incident
-from app.domain.tasks import Need, Task, TaskStatus
-from app.services import journal
+from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store import tasks as store
 from app.store.tables.incidents import IncidentRow

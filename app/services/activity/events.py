@@ -3,8 +3,8 @@
 So whoever has read position N has been offered everything before N, on any replica and after any restart.
 """
 
+from app.domain.activity.events import Event, EventPage
 from app.domain.common.agencies import Actor
-from app.domain.events import Event, EventPage
 from app.services.common.hub import Hub
 from app.store import events
 

@@ -7,10 +7,10 @@ from typing import Annotated
 from fastapi import Header, Query, Response
 from sse_starlette import EventSourceResponse
 
-from app.domain.events import EventPage
+from app.domain.activity.events import EventPage
 from app.routers.common import AnyCall, Paging, new_router
-from app.services import events
-from app.services.streams import Batch, Streams
+from app.services.activity import events
+from app.services.activity.streams import Batch, Streams
 
 router = new_router("ダッシュボード")
 

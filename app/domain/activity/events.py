@@ -6,10 +6,10 @@ from uuid import UUID
 
 from pydantic import ConfigDict, Field
 
+from app.domain.activity.journal import Audience
 from app.domain.common.agencies import Actor, Role
 from app.domain.common.models import View
 from app.domain.common.times import Moment
-from app.domain.journal import Audience
 
 
 class Event(View):
