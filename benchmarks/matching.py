@@ -20,7 +20,7 @@ from app import logs
 from app.api.server import listen, serving
 from app.domain.casualties.snapshots import find_matches
 from app.domain.common.times import JST
-from app.services import tokens
+from app.services.access import tokens
 from app.services.wiring import open_hub
 from app.settings import Settings
 from app.store.embedded import embedded_postgres

@@ -13,7 +13,7 @@ _REFRESH_TIMEOUT = 5
 def refresh_contacts(url: str, token: str, outbox: Outbox, now: datetime) -> None:
     """Both the day's and the night's route, since the line may fail at either. This never fails a command."""
     from app.channels.hub_client import HubClient, Patience, Refused, Unreachable
-    from app.domain.contacts import hours_at
+    from app.domain.access.contacts import hours_at
 
     noons = (datetime.combine(now.date() + timedelta(days=ahead), time(12), now.tzinfo) for ahead in range(14))
     moments = {hours_at(noon): noon for noon in noons}  # any fortnight has a working day and a day off
@@ -30,7 +30,7 @@ def refresh_contacts(url: str, token: str, outbox: Outbox, now: datetime) -> Non
 
 def last_known_contacts(url: str, outbox: Outbox, now: datetime) -> tuple[list[dict[str, Any]], str | None]:
     """The route for this hour, and when the hub gave it. If it never did, the numbers that ship with the program."""
-    from app.domain.contacts import Party, hours_at, route
+    from app.domain.access.contacts import Party, hours_at, route
     from app.reference.contacts import FDMA_CONTACTS
 
     known = outbox.contacts(url)

@@ -39,7 +39,7 @@ def run_hub(settings: "Settings", when_ready: "Callable[[Hub, str], Awaitable[No
     import uvloop
 
     from app.api.server import listen, serving
-    from app.services import tokens
+    from app.services.access import tokens
     from app.services.wiring import open_hub
 
     async def run(database_url: str) -> None:

@@ -4,8 +4,8 @@ from collections import defaultdict
 from datetime import datetime
 
 from app.documents.layout import Box, Column, Document, Page, Table, Text
+from app.domain.access.contacts import UNSET_PREFIX, Contact, ContactChannel, Hours, Party, Registry, step_for
 from app.domain.common.times import format_day, format_moment
-from app.domain.contacts import UNSET_PREFIX, Contact, ContactChannel, Hours, Party, Registry, step_for
 
 _COLUMNS = (
     Column("時間帯", width=28),

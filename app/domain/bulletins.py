@@ -7,10 +7,10 @@ from uuid import UUID
 
 from pydantic import ConfigDict, Field, model_validator
 
+from app.domain.access.contacts import ContactChannel
 from app.domain.common.models import Choice, Model, Notice, View
 from app.domain.common.problems import field_errors
 from app.domain.common.text import Name, Reason
-from app.domain.contacts import ContactChannel
 from app.domain.deliveries import DeliveryStatus
 from app.domain.relay import Trigger
 from app.domain.reports import Ordinal

@@ -8,11 +8,11 @@ from uuid import UUID
 
 from pydantic import AfterValidator, ConfigDict, Field
 
+from app.domain.access.contacts import RouteStep
 from app.domain.common.models import Model, Notice, View
 from app.domain.common.places import MunicipalityCode, PastMoment
 from app.domain.common.text import Line, Name
 from app.domain.common.times import Moment
-from app.domain.contacts import RouteStep
 from app.domain.criteria.assessment import Assessment
 from app.domain.readings import Figures
 from app.domain.reports import Stage

@@ -5,11 +5,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
+from app.domain.access.contacts import Contact
 from app.domain.common.models import Model
 from app.domain.common.places import MunicipalityCode
 from app.domain.common.problems import field_errors
 from app.domain.common.text import Name
-from app.domain.contacts import Contact
 from app.domain.criteria.rules import OwnRule
 from app.domain.deadlines import Deadline
 from app.domain.routing import Routing

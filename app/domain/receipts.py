@@ -6,9 +6,9 @@ from uuid import UUID
 
 from pydantic import ConfigDict, Field
 
+from app.domain.access.contacts import RouteStep
 from app.domain.common.models import Model, Notice, View
 from app.domain.common.text import Reason
-from app.domain.contacts import RouteStep
 from app.domain.criteria.assessment import Assessment
 from app.domain.incidents import Form
 from app.domain.readings import Figures

@@ -5,8 +5,8 @@ from typing import Literal
 
 from pydantic import ConfigDict, Field
 
+from app.domain.access.contacts import ContactChannel, ContactId, Party
 from app.domain.common.models import Model, View
-from app.domain.contacts import ContactChannel, ContactId, Party
 from app.domain.deliveries import DeliveryStatus
 
 Level = Literal["ok", "warning", "error"]

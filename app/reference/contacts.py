@@ -1,6 +1,6 @@
 """The FDMA's numbers. None has been dialled by us: each stays unverified until a prefecture tests it."""
 
-from app.domain.contacts import Contact, ContactChannel, Hours, Network, Party
+from app.domain.access.contacts import Contact, ContactChannel, Hours, Network, Party
 
 _YAMAGUCHI = "山口県の資料「消防庁への被害状況等の報告先」"
 _TOCHIGI = "栃木県火災・災害等即報要領 別表1"

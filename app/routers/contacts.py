@@ -2,9 +2,7 @@ from typing import Annotated
 
 from fastapi import Query, Response
 
-from app.domain.common.paging import Page
-from app.domain.common.times import Moment
-from app.domain.contacts import (
+from app.domain.access.contacts import (
     Contact,
     ContactChange,
     ContactId,
@@ -14,10 +12,13 @@ from app.domain.contacts import (
     Party,
     RouteStep,
 )
+from app.domain.common.paging import Page
+from app.domain.common.times import Moment
 from app.domain.route_checks import TrialMessageIn, TrialResult
 from app.routers.common import AdminCall, AnyCall, OperatorCall, new_router
 from app.routers.common.downloads import described, download
-from app.services import contacts, route_checks
+from app.services import route_checks
+from app.services.access import contacts
 
 router = new_router("連絡先")
 

@@ -8,7 +8,7 @@ from app.documents.sheets.records import ListKind
 from app.domain.common.agencies import Actor, AgencyChange, AgencyIn
 from app.domain.common.problems import Invalid
 from app.domain.imports import ImportOptions, ImportResult, ReadingOptions, RecordCounts
-from app.services import agencies
+from app.services.access import agencies
 from app.services.common.hub import Hub
 from app.services.imports import Refusals, all_or_nothing
 

@@ -18,7 +18,8 @@ from app.domain.common.areas import municipality_code
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import FieldError, Forbidden, Invalid, NotFound
 from app.domain.regions import may_see
-from app.services import agencies, incidents, reports
+from app.services import incidents, reports
+from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store.paging import paginate

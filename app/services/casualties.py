@@ -32,7 +32,8 @@ from app.domain.common.models import Notice
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import FieldError, Forbidden, Invalid, NotFound, Problem
 from app.domain.incidents import Incident
-from app.services import agencies, incidents
+from app.services import incidents
+from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store import casualties

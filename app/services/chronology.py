@@ -14,7 +14,8 @@ from app.domain.common.agencies import Actor, Role
 from app.domain.common.areas import area_name
 from app.domain.common.paging import Page, PageRequest
 from app.domain.readings import Figures
-from app.services import agencies, incidents
+from app.services import incidents
+from app.services.access import agencies
 from app.services.common.hub import Hub
 from app.store.paging import paginate
 from app.store.tables.journal import AuditRow

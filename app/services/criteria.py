@@ -1,6 +1,6 @@
 """The reporting criteria of this hub: the national table and its prefecture's additions."""
 
-from app.domain.contacts import Party
+from app.domain.access.contacts import Party
 from app.domain.criteria import situations
 from app.domain.criteria.assessment import Assessment
 from app.domain.criteria.evidence import READ_BESIDE_THE_RULES, Evidence
@@ -12,7 +12,7 @@ from app.domain.incidents import Hazard, Incident, IncidentKind
 from app.domain.sections.facts import Facts
 from app.domain.series import Series
 from app.reference.criteria import national_rules
-from app.services import contacts
+from app.services.access import contacts
 from app.services.common.hub import Hub
 
 

@@ -8,14 +8,15 @@ from uuid import UUID, uuid4
 
 from sqlmodel import col, select
 
+from app.domain.access.contacts import ContactChannel, party_for
 from app.domain.bulletins import DeliveryAttempt
 from app.domain.common.agencies import Actor
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import Conflict
-from app.domain.contacts import ContactChannel, party_for
 from app.domain.deliveries import NO_RECIPIENT, DeliveryStatus, Outcome, Result, Turn, after_attempt, best_of, next_turn
 from app.domain.incidents import Incident
-from app.services import bulletin_mail, contacts, fallback, incidents, outbound
+from app.services import bulletin_mail, fallback, incidents, outbound
+from app.services.access import contacts
 from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.services.common.leases import LEASE, Leased, keep_sending

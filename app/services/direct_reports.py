@@ -19,7 +19,8 @@ from app.domain.incidents import Incident
 from app.domain.receipts import Receipt
 from app.domain.reports import ReportIn
 from app.domain.totals import Totals
-from app.services import agencies, incidents, intake
+from app.services import incidents, intake
+from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store.tables.direct_reports import DirectReportRow, DirectRequestRow

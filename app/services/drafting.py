@@ -4,8 +4,8 @@ import sys
 from typing import Any, NamedTuple
 from uuid import uuid4
 
+from app.domain.access.contacts import Registry, party_for
 from app.domain.common.models import Notice
-from app.domain.contacts import Registry, party_for
 from app.domain.receipts import Receipt
 from app.domain.report_notices import notices_on
 from app.domain.series import Series, Standing, Statement

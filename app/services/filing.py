@@ -9,7 +9,8 @@ from app.domain import filing
 from app.domain.common.agencies import Actor, Agency
 from app.domain.common.problems import Invalid
 from app.domain.reports import ReportIn
-from app.services import agencies, incidents
+from app.services import incidents
+from app.services.access import agencies
 from app.services.common.hub import Hub
 from app.store.tables.reports import ReportRow
 

@@ -19,7 +19,8 @@ from app.domain.reports import Stage
 from app.domain.sections.base import Boxes
 from app.domain.series import Series, Standing, Statement
 from app.domain.totals import Totals
-from app.services import agencies, assessments, criteria, incidents, reports, totals
+from app.services import assessments, criteria, incidents, reports, totals
+from app.services.access import agencies
 from app.services.common.hub import Hub
 from app.store import series
 from app.store.tables.reports import PersonalBoxesRow, ReportRow

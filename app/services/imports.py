@@ -41,7 +41,8 @@ from app.domain.readings import Figures
 from app.domain.receipts import Receipt
 from app.domain.reports import Channel, ReportIn
 from app.domain.series import Standing, with_derived
-from app.services import agencies, casualties, incidents, intake, totals
+from app.services import casualties, incidents, intake, totals
+from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store import series

@@ -10,7 +10,7 @@ from app.domain.common.agencies import Actor
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import Forbidden, Invalid, NotFound
 from app.domain.incidents import Incident, IncidentChange, IncidentKind
-from app.services import agencies
+from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store.paging import paginate

@@ -10,7 +10,8 @@ from app.domain.common.problems import Conflict, Unavailable
 from app.domain.receipts import Receipt
 from app.domain.reports import ReportIn
 from app.domain.series import Series, Standing, Statement
-from app.services import contacts, incidents
+from app.services import incidents
+from app.services.access import contacts
 from app.services.common.hub import Hub
 from app.services.drafting import Draft, draft, receipt_for, statement_of
 from app.services.filing import Filing, place_report

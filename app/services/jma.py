@@ -25,7 +25,8 @@ from app.domain.reports import ReportIn, Stage
 from app.domain.series import Series, Standing, Statement
 from app.domain.telegrams import ReceivedTelegram, TelegramOutcome, TelegramResult
 from app.domain.totals import Totals
-from app.services import agencies, criteria, incidents, intake, obligations, opening, reports, totals
+from app.services import criteria, incidents, intake, obligations, opening, reports, totals
+from app.services.access import agencies
 from app.services.activity import journal, tasks
 from app.services.common.hub import Hub
 from app.store.paging import paginate

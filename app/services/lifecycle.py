@@ -28,7 +28,8 @@ from app.domain.reports import ReportIn, Stage
 from app.domain.rulings import Status
 from app.domain.sections.disaster import Headquarters
 from app.domain.totals import Totals
-from app.services import agencies, incidents, intake, obligations, totals
+from app.services import incidents, intake, obligations, totals
+from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store.tables.lifecycle import LifeStepRow

@@ -27,7 +27,8 @@ from app.domain.obligations import (
 from app.domain.rounds import Exemption, Round
 from app.domain.series import Standing
 from app.domain.totals import Totals
-from app.services import agencies, assessments, criteria, totals
+from app.services import assessments, criteria, totals
+from app.services.access import agencies
 from app.services.activity import tasks
 from app.services.common.hub import Hub
 from app.store import obligations as store

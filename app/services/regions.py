@@ -7,7 +7,8 @@ from app.domain.common.agencies import Agency, AgencyKind
 from app.domain.common.problems import NotFound
 from app.domain.regions import regional_totals
 from app.domain.totals import Totals
-from app.services import agencies, totals
+from app.services import totals
+from app.services.access import agencies
 from app.services.common.hub import Hub
 
 

@@ -14,7 +14,8 @@ from app.domain.obligations import ObligationCounts, ObligationStatus
 from app.domain.receipts import Receipt
 from app.domain.reports import ReportIn, Stage
 from app.domain.rounds import Exemption, ExemptionIn, NoChange, Round, RoundIn, RoundProgress
-from app.services import agencies, incidents, intake, lifecycle, obligations, totals
+from app.services import incidents, intake, lifecycle, obligations, totals
+from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store.tables.obligations import ExemptionRow, RoundRow

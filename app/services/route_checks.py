@@ -6,14 +6,15 @@ from uuid import uuid4
 
 from app.documents.contacts import letter
 from app.documents.layout import render_pdf
+from app.domain.access.contacts import ContactChannel, Hours, Network, Party, Registry, route
 from app.domain.bulletin_text import plain_body
 from app.domain.common.agencies import Actor
 from app.domain.common.mail import TEST_MARK, File, Mail
 from app.domain.common.problems import Conflict, Invalid
-from app.domain.contacts import ContactChannel, Hours, Network, Party, Registry, route
 from app.domain.deliveries import DeliveryStatus, Outcome, Result, after_attempt, best_of
 from app.domain.route_checks import Finding, Level, TrialMessageIn, TrialResult
-from app.services import bulletins, contacts, outbound
+from app.services import bulletins, outbound
+from app.services.access import contacts
 from app.services.activity import journal
 from app.services.common.hub import Hub
 

@@ -21,7 +21,8 @@ from app.domain.readings import Figures
 from app.domain.rulings import Ruling
 from app.domain.series import Series, Standing
 from app.domain.totals import UNPLACED, Snapshot, Totals, total_up
-from app.services import agencies, incidents
+from app.services import incidents
+from app.services.access import agencies
 from app.services.common.hub import Hub
 from app.store import series
 from app.store.incidents import incident_from_json

@@ -13,7 +13,8 @@ from app.domain.incidents import Incident
 from app.domain.rulings import Ruling
 from app.domain.totals import Totals
 from app.domain.trends import Question, Trends, figures_behind, replay
-from app.services import agencies, totals
+from app.services import totals
+from app.services.access import agencies
 from app.services.common.hub import Hub
 from app.store.trends import packed_reports, unpack
 

@@ -8,10 +8,8 @@ from app.domain.common.places import Prefecture
 from app.reference.governments import find_prefecture
 from app.reference.profiles import load_profile
 from app.services import (
-    agencies,
     bulletin_mail,
     bulletins,
-    contacts,
     deliveries,
     direct_reports,
     fallback,
@@ -30,6 +28,7 @@ from app.services import (
     town_halls,
     webhooks,
 )
+from app.services.access import agencies, contacts
 from app.services.activity import events
 from app.services.common import idempotency, leases
 from app.services.common.hooks import Duty, Job, Review

@@ -6,7 +6,7 @@ import pytest
 
 from app.api.server import listen, serving
 from app.domain.activity.journal import Audience
-from app.services import tokens
+from app.services.access import tokens
 from app.services.activity import events, journal, streams
 from tests.support.events import parse_frames, stream
 from tests.support.hubs import UKI, YATSUSHIRO, ok, pointers

@@ -14,7 +14,7 @@ from app.domain.obligations import ObligationStatus
 from app.domain.reports import Channel, Sections, Stage
 from app.domain.rulings import Status
 from app.domain.sections.base import section_class
-from app.services import tokens
+from app.services.access import tokens
 from tests.support.console import cell, dialog, tab, tile
 from tests.support.hubs import UKI, UTO, YATSUSHIRO, ok
 

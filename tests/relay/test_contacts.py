@@ -3,7 +3,8 @@
 import pytest
 
 from app.reference.contacts import FDMA_CONTACTS
-from app.services import contacts, route_checks
+from app.services import route_checks
+from app.services.access import contacts
 from tests.support.http_server import LoopbackHttpServer
 from tests.support.hubs import UKI, ok, pointers
 from tests.support.relay import DRILL, FDMA, pdf_pages

@@ -4,9 +4,9 @@ from typing import Literal
 
 from pydantic import ConfigDict, Field
 
+from app.domain.access.contacts import RouteStep
 from app.domain.common.models import View
 from app.domain.common.places import MunicipalityCode, PastMoment
-from app.domain.contacts import RouteStep
 from app.domain.criteria.assessment import Assessment
 from app.domain.incidents import Hazard, IncidentKind
 from app.domain.readings import Figures

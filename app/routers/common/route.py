@@ -19,7 +19,7 @@ from app.routers.common.calls import Allow, Call
 from app.routers.common.fairness import NO_WAIT, JsonRoom, allowances
 from app.routers.common.receiving import DEFAULT_LIMIT
 from app.routers.common.replays import answer_once
-from app.services import tokens
+from app.services.access import tokens
 
 Endpoint = TypeVar("Endpoint", bound=Callable[..., Any])
 _LIMITS: dict[Callable[..., Any], int] = {}

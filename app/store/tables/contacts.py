@@ -3,7 +3,7 @@ from datetime import date, datetime
 from sqlalchemy import CheckConstraint
 from sqlmodel import Field, SQLModel
 
-from app.domain.contacts import ContactChannel
+from app.domain.access.contacts import ContactChannel
 from app.store.columns import one_of, time_column
 
 

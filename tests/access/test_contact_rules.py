@@ -4,8 +4,8 @@ from datetime import date, datetime, time
 import pytest
 from pydantic import ValidationError
 
+from app.domain.access.contacts import Contact, Hours, Network, NetworkState, Party, hours_at, route
 from app.domain.common.times import JST
-from app.domain.contacts import Contact, Hours, Network, NetworkState, Party, hours_at, route
 from app.reference.contacts import FDMA_CONTACTS
 
 PHONE = {"id": "x", "to": "fdma", "office": "宿直室", "channel": "phone", "network": "ntt", "address": "096-000-0000"}

@@ -7,7 +7,7 @@ from app.domain.common.agencies import Agency, AgencyChange, AgencyIn, IssuedTok
 from app.domain.common.models import View
 from app.domain.common.paging import Page
 from app.routers.common import AdminCall, AnyCall, new_router
-from app.services import agencies, tokens
+from app.services.access import agencies, tokens
 
 router = new_router("機関とトークン")
 AgencyPath = Annotated[str, Path(description="機関の ID。都道府県と市町村は6桁のコード", examples=["432024"])]

@@ -10,10 +10,7 @@ from sqlmodel import col, delete, select, update
 
 from app.documents.contacts import contact_sheet
 from app.documents.layout import render_pdf
-from app.domain.activity.journal import Audience
-from app.domain.common.agencies import Actor, Role
-from app.domain.common.problems import Conflict, Forbidden, Invalid, NotFound, explained
-from app.domain.contacts import (
+from app.domain.access.contacts import (
     Contact,
     ContactChange,
     ContactChannel,
@@ -24,6 +21,9 @@ from app.domain.contacts import (
     Registry,
     in_order,
 )
+from app.domain.activity.journal import Audience
+from app.domain.common.agencies import Actor, Role
+from app.domain.common.problems import Conflict, Forbidden, Invalid, NotFound, explained
 from app.reference.contacts import FDMA_CONTACTS
 from app.services.activity import journal
 from app.services.common.hub import Hub

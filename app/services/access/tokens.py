@@ -8,7 +8,7 @@ from sqlmodel import col, select
 
 from app.domain.common.agencies import PREFECTURE_ROLES, Actor, Agency, AgencyKind, IssuedToken, Role, Token, TokenIn
 from app.domain.common.problems import Conflict, Invalid, NotFound, Unauthorized
-from app.services import agencies
+from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store.tables.agencies import TokenRow
