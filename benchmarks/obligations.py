@@ -11,9 +11,10 @@ from pathlib import Path
 
 import orjson
 
-from app.domain.opening import IncidentIn
-from app.domain.reports import ReportIn
-from app.services import intake, obligations, opening, totals
+from app.domain.reporting.new_incidents import IncidentIn
+from app.domain.reporting.reports import ReportIn
+from app.services import obligations, totals
+from app.services.reporting import intake, new_incidents
 from app.services.wiring import open_hub
 from app.settings import Settings
 from app.store.embedded import embedded_postgres
@@ -43,7 +44,7 @@ async def best_of_five(work):
 async def measure(url, profile):
     clock = [workload.START + timedelta(minutes=1)]
     async with open_hub(Settings(prefecture="北海道", profile=profile), url, lambda: clock[0]) as hub:
-        incident = (await opening.open_incident(hub, hub.actor, IncidentIn(**workload.INCIDENT))).id
+        incident = (await new_incidents.open_incident(hub, hub.actor, IncidentIn(**workload.INCIDENT))).id
         for code in hub.prefecture.municipalities:
             await intake.submit(hub, hub.actor, incident, ReportIn(agency=code, **orjson.loads(workload.body(code, 1))))
         clock[0] += timedelta(days=DAYS)

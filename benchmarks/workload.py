@@ -6,7 +6,7 @@ from typing import NamedTuple
 import orjson
 
 from app.domain.common.times import JST
-from app.domain.figures import CATALOGUE
+from app.domain.reporting.figures import CATALOGUE
 from app.reference.governments import find_prefecture
 
 PREFECTURE = find_prefecture("北海道")

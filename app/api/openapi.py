@@ -12,7 +12,7 @@ from app import __version__
 from app.api.examples import EVENT_STREAM, EXAMPLES
 from app.api.labels import label_parameter, label_schema
 from app.domain.common.agencies import Role
-from app.domain.figures import CATALOGUE, Figure
+from app.domain.reporting.figures import CATALOGUE, Figure
 from app.routers.common.errors import MEDIA_TYPE, ProblemDocument
 from app.routers.common.route import allowed_roles
 

@@ -57,7 +57,7 @@ def totals(
 ) -> None:
     """Show an incident's totals; without --incident, those of the one that is open."""
     from app.domain.common.text import nearest
-    from app.domain.figures import CATALOGUE
+    from app.domain.reporting.figures import CATALOGUE
 
     for key in figure or ():
         if key not in CATALOGUE:
@@ -84,7 +84,7 @@ def totals(
 
 def _shown(cell: dict[str, Any] | None) -> str:
     from app.documents.forms.filler import marked
-    from app.domain.readings import Certainty
+    from app.domain.reporting.readings import Certainty
     from app.domain.rulings import UNSETTLED
 
     amount = cell and marked(cell["value"], Certainty(cell["certainty"]), disputed=cell["status"] in UNSETTLED)
@@ -92,7 +92,7 @@ def _shown(cell: dict[str, Any] | None) -> str:
 
 
 def _print_prefecture(answer: dict[str, Any], keys: list[str]) -> None:
-    from app.domain.figures import CATALOGUE, RULED
+    from app.domain.reporting.figures import CATALOGUE, RULED
     from app.domain.rulings import Status
 
     rows = []
@@ -105,7 +105,7 @@ def _print_prefecture(answer: dict[str, Any], keys: list[str]) -> None:
 
 
 def print_areas(answer: dict[str, Any], keys: list[str]) -> None:
-    from app.domain.figures import CATALOGUE
+    from app.domain.reporting.figures import CATALOGUE
 
     areas: list[dict[str, Any]] = [*answer["municipalities"], *answer["unassigned"], answer | {"name": "合計"}]
     rows = (

@@ -14,7 +14,7 @@ from app.domain.common.problems import Invalid, printable
 from app.domain.common.text import clean_line, fold
 from app.domain.common.times import parse_moment
 from app.domain.jma import Observation, Telegram, TelegramKind, TelegramStatus
-from app.domain.sections.facts import SeismicIntensity
+from app.domain.reporting.sections.facts import SeismicIntensity
 
 _REPORT = "{http://xml.kishou.go.jp/jmaxml1/}Report"
 _FEED = "{http://www.w3.org/2005/Atom}feed"

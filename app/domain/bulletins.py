@@ -13,7 +13,7 @@ from app.domain.common.problems import field_errors
 from app.domain.common.text import Name, Reason
 from app.domain.deliveries import DeliveryStatus
 from app.domain.relay import Trigger
-from app.domain.reports import Ordinal
+from app.domain.reporting.reports import Ordinal
 
 
 class BulletinKind(Choice):

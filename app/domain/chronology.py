@@ -9,9 +9,9 @@ from app.domain.bulletins import BulletinKind
 from app.domain.common.models import View
 from app.domain.common.times import Moment
 from app.domain.deliveries import DeliveryStatus
-from app.domain.figures import CATALOGUE
-from app.domain.readings import Certainty, Figures
 from app.domain.relay import Trigger
+from app.domain.reporting.figures import CATALOGUE
+from app.domain.reporting.readings import Certainty, Figures
 
 FOR_EVERYONE = {
     "incident.opened": "事案を登録",

@@ -10,7 +10,7 @@ from app.domain.common.agencies import AgencyKind
 from app.domain.common.models import Choice, Model
 from app.domain.common.text import Name
 from app.domain.common.times import JST
-from app.domain.incidents import IncidentKind
+from app.domain.reporting.incidents import IncidentKind
 
 END_OF_DAY = time(23, 59, 59)
 

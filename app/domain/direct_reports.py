@@ -10,8 +10,8 @@ from app.domain.common.models import Model, View
 from app.domain.common.places import PastMoment
 from app.domain.common.problems import field_errors
 from app.domain.common.text import Line, Name, Reason
-from app.domain.receipts import Receipt
-from app.domain.reports import Channel, ReportIn
+from app.domain.reporting.receipts import Receipt
+from app.domain.reporting.reports import Channel, ReportIn
 
 
 class DirectRequestIn(Model):

@@ -17,13 +17,13 @@ from app.domain.common.casualty_words import SexAndAge
 from app.domain.common.models import View
 from app.domain.common.places import Prefecture
 from app.domain.common.times import Moment
-from app.domain.figures import CATALOGUE, CURRENT, RULABLE
-from app.domain.incidents import FORMS_BY_KIND, Form, Hazard, Incident, IncidentKind
-from app.domain.readings import Certainty, Figures
-from app.domain.reports import Sections, Stage
+from app.domain.reporting.figures import CATALOGUE, CURRENT, RULABLE
+from app.domain.reporting.incidents import FORMS_BY_KIND, Form, Hazard, Incident, IncidentKind
+from app.domain.reporting.readings import Certainty, Figures
+from app.domain.reporting.reports import Sections, Stage
+from app.domain.reporting.sections.base import Boxes
+from app.domain.reporting.series import Series
 from app.domain.rulings import UNSETTLED, Status
-from app.domain.sections.base import Boxes
-from app.domain.series import Series
 from app.domain.totals import Total, Totals
 
 PartKind = Literal["prefecture", "municipality", "unassigned", "agency"]

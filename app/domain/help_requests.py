@@ -14,8 +14,8 @@ from app.domain.common.models import Choice, Model, View
 from app.domain.common.places import PastMoment
 from app.domain.common.text import Reason
 from app.domain.common.times import format_day
-from app.domain.sections.base import Boxes, box
-from app.domain.sections.help_requests import (
+from app.domain.reporting.sections.base import Boxes, box
+from app.domain.reporting.sections.help_requests import (
     DispatchRequest,
     FlightReply,
     HelicopterRequest,
@@ -23,7 +23,7 @@ from app.domain.sections.help_requests import (
     SupportRequest,
     WithdrawalRequest,
 )
-from app.domain.series import Series
+from app.domain.reporting.series import Series
 from app.domain.site_records import series_stating
 from app.domain.totals import Totals
 

@@ -13,10 +13,10 @@ from app.domain.common.models import Model, Notice, View
 from app.domain.common.places import MunicipalityCode, PastMoment
 from app.domain.common.text import Line, Name
 from app.domain.common.times import Moment
-from app.domain.criteria.assessment import Assessment
-from app.domain.readings import Figures
-from app.domain.reports import Stage
-from app.domain.series import with_derived
+from app.domain.reporting.criteria.assessment import Assessment
+from app.domain.reporting.readings import Figures
+from app.domain.reporting.reports import Stage
+from app.domain.reporting.series import with_derived
 
 REGISTER = "register"
 """The name under which a list of people goes to the casualty register."""

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 from app.domain.area_totals import AreaTotals
 from app.domain.common.agencies import Agency, AgencyKind
-from app.domain.criteria.assessment import Assessment, Duty, Match
-from app.domain.intensity import strength, strongest_stated
-from app.domain.reports import Sections
-from app.domain.sections.base import UNCONFIRMED
-from app.domain.sections.disaster import Headquarters, HeadquartersKind
-from app.domain.sections.facts import SeismicIntensity
-from app.domain.series import Series, Standing
+from app.domain.reporting.criteria.assessment import Assessment, Duty, Match
+from app.domain.reporting.intensity import strength, strongest_stated
+from app.domain.reporting.reports import Sections
+from app.domain.reporting.sections.base import UNCONFIRMED
+from app.domain.reporting.sections.disaster import Headquarters, HeadquartersKind
+from app.domain.reporting.sections.facts import SeismicIntensity
+from app.domain.reporting.series import Series, Standing
 from app.domain.totals import Totals
 
 _INTENSITY = "facts.seismic_intensity"

@@ -9,11 +9,11 @@ from typing import Any
 from app.domain.common.models import Choice, Notice
 from app.domain.common.places import Prefecture
 from app.domain.common.times import format_day, format_moment
-from app.domain.incidents import Hazard
-from app.domain.intensity import strength, strongest_stated
 from app.domain.profiles import TsunamiArea
-from app.domain.sections.base import UNCONFIRMED
-from app.domain.sections.facts import SeismicIntensity
+from app.domain.reporting.incidents import Hazard
+from app.domain.reporting.intensity import strength, strongest_stated
+from app.domain.reporting.sections.base import UNCONFIRMED
+from app.domain.reporting.sections.facts import SeismicIntensity
 
 
 class TelegramKind(Choice):

@@ -8,7 +8,6 @@ from app.domain.common.agencies import Agency, AgencyKind
 from app.domain.common.places import CLOCK_TOLERANCE
 from app.domain.common.times import format_moment
 from app.domain.deadlines import Answer, Deadline, Milestone
-from app.domain.incidents import Incident
 from app.domain.involvement import Impact, Involvement
 from app.domain.obligations import (
     AgencyObligations,
@@ -22,6 +21,7 @@ from app.domain.obligations import (
     owed_daily,
     owed_once,
 )
+from app.domain.reporting.incidents import Incident
 from app.domain.rounds import Exemption, Round
 
 

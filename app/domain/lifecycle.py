@@ -9,8 +9,8 @@ from app.domain.common.models import Choice, Model, View
 from app.domain.common.places import PastMoment
 from app.domain.common.problems import field_errors
 from app.domain.common.text import Line, Name, Reason, Text
-from app.domain.incidents import Incident
-from app.domain.sections.disaster import HeadquartersKind
+from app.domain.reporting.incidents import Incident
+from app.domain.reporting.sections.disaster import HeadquartersKind
 
 
 class Phase(Choice):

@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field
 from app.domain.common.models import View
 from app.domain.common.paging import Page
 from app.domain.common.times import Moment
-from app.domain.incidents import Incident
+from app.domain.reporting.incidents import Incident
 from app.domain.totals import Totals
 from app.domain.trends import TrendValue
 

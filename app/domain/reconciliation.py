@@ -13,8 +13,8 @@ from app.domain.common.models import Model, Notice, View
 from app.domain.common.places import MunicipalityCode
 from app.domain.common.problems import field_errors
 from app.domain.common.text import Line, Name, Reason
-from app.domain.figures import CATALOGUE, RULABLE
-from app.domain.readings import Certainty, Figures
+from app.domain.reporting.figures import CATALOGUE, RULABLE
+from app.domain.reporting.readings import Certainty, Figures
 from app.domain.rulings import Claim, Status, least_settled, short_digest
 from app.domain.totals import CrossCheck, Totals
 

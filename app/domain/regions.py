@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import replace
 
 from app.domain.common.agencies import Actor, Agency, AgencyKind
-from app.domain.figures import CALLS_119, Number
-from app.domain.series import Series
+from app.domain.reporting.figures import CALLS_119, Number
+from app.domain.reporting.series import Series
 from app.domain.totals import TOTAL, Snapshot, Totals, add_up
 
 

@@ -12,9 +12,9 @@ from pydantic import Field
 
 from app.domain.area_totals import AreaTotals
 from app.domain.common.models import Choice, View
-from app.domain.criteria.assessment import Assessment
-from app.domain.figures import RULED
-from app.domain.incidents import Incident
+from app.domain.reporting.criteria.assessment import Assessment
+from app.domain.reporting.figures import RULED
+from app.domain.reporting.incidents import Incident
 from app.domain.rulings import UNSETTLED
 from app.domain.totals import Totals
 

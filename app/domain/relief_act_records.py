@@ -8,13 +8,13 @@ from typing import Annotated, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from app.domain import relief_act
 from app.domain.common.models import Model, View
 from app.domain.common.places import MunicipalityCode
 from app.domain.common.problems import field_errors
 from app.domain.common.times import Moment
-from app.domain.sections.base import Count, box
-from app.domain.sections.disaster import ReliefActApplication
+from app.domain.reporting import relief_act
+from app.domain.reporting.sections.base import Count, box
+from app.domain.reporting.sections.disaster import ReliefActApplication
 from app.domain.totals import Totals
 
 LostHouseholds = Annotated[

@@ -12,7 +12,7 @@ from app.domain.common.problems import field_errors
 from app.domain.common.text import Line, Name, Reason
 from app.domain.common.times import Moment
 from app.domain.obligations import ObligationCounts
-from app.domain.reports import Channel, Stage
+from app.domain.reporting.reports import Channel, Stage
 
 AgencyIds = Annotated[list[Name], Field(min_length=1, max_length=1_000)]
 

@@ -8,8 +8,8 @@ from pydantic import ConfigDict, Field, model_validator
 from app.domain.common.models import Choice, Model
 from app.domain.common.text import Line, Name
 from app.domain.deadlines import EntryId, Period
-from app.domain.incidents import IncidentKind
-from app.domain.sections.schools import SchoolKind
+from app.domain.reporting.incidents import IncidentKind
+from app.domain.reporting.sections.schools import SchoolKind
 from app.domain.sectors import Sector
 
 

@@ -12,7 +12,7 @@ from pydantic import Field
 from app.domain.common.casualty_words import SexAndAge
 from app.domain.common.models import Choice
 from app.domain.common.times import Moment
-from app.domain.readings import Certainty
+from app.domain.reporting.readings import Certainty
 
 
 class Status(Choice):

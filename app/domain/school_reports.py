@@ -10,9 +10,8 @@ from pydantic import Field
 from app.domain.area_totals import Value
 from app.domain.common.areas import JURISDICTION, municipality_code
 from app.domain.common.models import View
-from app.domain.routing import Routing
-from app.domain.sections.prefectural import SCHOOL_DAMAGE_SECTIONS, SCHOOL_SECTIONS
-from app.domain.sections.schools import (
+from app.domain.reporting.sections.prefectural import SCHOOL_DAMAGE_SECTIONS, SCHOOL_SECTIONS
+from app.domain.reporting.sections.schools import (
     SchoolCasualties,
     SchoolClosure,
     SchoolFacility,
@@ -21,7 +20,8 @@ from app.domain.sections.schools import (
     SchoolSupplies,
     StrandedPupils,
 )
-from app.domain.series import Series
+from app.domain.reporting.series import Series
+from app.domain.routing import Routing
 from app.domain.site_records import series_stating
 from app.domain.totals import Totals
 

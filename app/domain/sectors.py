@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from app.domain.common.areas import municipality_code
 from app.domain.common.models import Choice
-from app.domain.figures import CATALOGUE, Number
-from app.domain.readings import Certainty, Figures
-from app.domain.reports import Sections
-from app.domain.sections.accidents import SubstanceClass
-from app.domain.sections.schools import SchoolKind
-from app.domain.sections.sites import (
+from app.domain.reporting.figures import CATALOGUE, Number
+from app.domain.reporting.readings import Certainty, Figures
+from app.domain.reporting.reports import Sections
+from app.domain.reporting.sections.accidents import SubstanceClass
+from app.domain.reporting.sections.schools import SchoolKind
+from app.domain.reporting.sections.sites import (
     BuildingGrade,
     BuildingUse,
     ClosureCause,

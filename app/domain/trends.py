@@ -13,11 +13,11 @@ from app.domain.common.agencies import Agency
 from app.domain.common.places import Prefecture
 from app.domain.common.text import nearest, unknown_name
 from app.domain.common.times import Moment
-from app.domain.figures import CATALOGUE
-from app.domain.incidents import Incident
-from app.domain.readings import Certainty, number_to_json
+from app.domain.reporting.figures import CATALOGUE
+from app.domain.reporting.incidents import Incident
+from app.domain.reporting.readings import Certainty, number_to_json
+from app.domain.reporting.series import Series, Standing, Statement
 from app.domain.rulings import Ruling, Status
-from app.domain.series import Series, Standing, Statement
 from app.domain.totals import Total, Totals, add_up, total_up
 
 

@@ -4,7 +4,7 @@ import tomllib
 from functools import cache
 from importlib.resources import files
 
-from app.domain.criteria.rules import Rule
+from app.domain.reporting.criteria.rules import Rule
 
 
 @cache

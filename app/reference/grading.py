@@ -4,7 +4,7 @@ import tomllib
 from functools import cache
 from importlib.resources import files
 
-from app.domain.grading import Definition
+from app.domain.reporting.grading import Definition
 
 
 @cache

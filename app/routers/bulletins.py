@@ -3,7 +3,6 @@ from uuid import UUID
 
 from fastapi import Path, Query, Response
 
-from app.domain.attachments import FILE_TYPES
 from app.domain.bulletins import (
     Bulletin,
     BulletinDraft,
@@ -15,6 +14,7 @@ from app.domain.bulletins import (
 )
 from app.domain.common.paging import Page
 from app.domain.fallback import AttemptIn, Fallback, ReceiptIn
+from app.domain.reporting.attachments import FILE_TYPES
 from app.routers.common import IncidentId, OperatorCall, Paging, new_router
 from app.routers.common.downloads import described, download
 from app.services import bulletin_mail, bulletins, deliveries, fallback, reviews

@@ -4,11 +4,12 @@ from fastapi import Query
 
 from app.domain.common.paging import Page
 from app.domain.common.times import Moment
-from app.domain.criteria.questions import Evaluation, FactEntry, IncidentAssessment, Situation
-from app.domain.criteria.rules import Rule
-from app.domain.incidents import Hazard, IncidentKind
+from app.domain.reporting.criteria.questions import Evaluation, FactEntry, IncidentAssessment, Situation
+from app.domain.reporting.criteria.rules import Rule
+from app.domain.reporting.incidents import Hazard, IncidentKind
 from app.routers.common import AnyCall, IncidentId, new_router
-from app.services import assessments, criteria, totals
+from app.services import assessments, totals
+from app.services.reporting import criteria
 
 router = new_router("即報基準")
 

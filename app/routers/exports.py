@@ -5,7 +5,7 @@ from fastapi import Path, Query, Response
 from app.documents.sheets.writers import MEDIA_TYPES, Format
 from app.domain.common.places import MunicipalityCode
 from app.domain.common.times import Moment
-from app.domain.incidents import Form
+from app.domain.reporting.incidents import Form
 from app.routers.common import AnyCall, IncidentId, new_router
 from app.routers.common.downloads import described, download
 from app.services import exports

@@ -7,11 +7,12 @@ from pydantic import ConfigDict, Field
 from app.domain.common.models import View
 from app.domain.common.paging import Page
 from app.domain.common.times import Moment
-from app.domain.incidents import IncidentKind
-from app.domain.reports import Stage
+from app.domain.reporting.incidents import IncidentKind
+from app.domain.reporting.reports import Stage
 from app.routers.common import AnyCall, IncidentId, ReporterCall, new_router
 from app.routers.common.printing import FILE, FileFormat, FormId, download
-from app.services import forms, incidents
+from app.services import forms
+from app.services.reporting import incidents
 
 router = new_router("様式")
 

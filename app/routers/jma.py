@@ -4,7 +4,7 @@ from uuid import UUID
 from fastapi import Query
 
 from app.domain.common.paging import Page
-from app.domain.receipts import Withdrawal
+from app.domain.reporting.receipts import Withdrawal
 from app.domain.telegrams import TELEGRAM_LIMIT, ReceivedTelegram, TelegramResult
 from app.routers.common import AnyCall, IncidentId, OperatorCall, Paging, body_limit, new_router
 from app.services import jma

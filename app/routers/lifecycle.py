@@ -1,8 +1,8 @@
 from fastapi import Response
 
-from app.domain.incidents import Incident
 from app.domain.lifecycle import HeadquartersIn, IncidentClosing, Lifecycle, Reopening, ResponseEnd
-from app.domain.receipts import Receipt
+from app.domain.reporting.incidents import Incident
+from app.domain.reporting.receipts import Receipt
 from app.routers.common import AnyCall, IncidentId, OperatorCall, ReporterCall, new_router
 from app.services import lifecycle, masking
 

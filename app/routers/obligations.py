@@ -7,7 +7,7 @@ from app.domain.common.paging import Page
 from app.domain.common.text import Name
 from app.domain.obligations import Obligations, ObligationStatus
 from app.domain.profiles import Profile
-from app.domain.receipts import Receipt
+from app.domain.reporting.receipts import Receipt
 from app.domain.rounds import Exemption, ExemptionIn, NoChange, Round, RoundIn, RoundProgress
 from app.routers.common import AnyCall, IncidentId, OperatorCall, ReporterCall, new_router
 from app.services import masking, obligations, rounds

@@ -8,7 +8,7 @@ from pydantic import Field
 from app.domain.common.paging import Page
 from app.domain.common.text import Name
 from app.domain.common.times import Moment
-from app.domain.reports import Stage
+from app.domain.reporting.reports import Stage
 from app.domain.totals import Total
 from app.routers.common import AnyCall, IncidentId, new_router
 from app.routers.common.printing import FILE, FileFormat, FormId, download

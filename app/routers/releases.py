@@ -3,8 +3,8 @@ from uuid import UUID
 from fastapi import Response
 
 from app.domain.common.paging import Page
-from app.domain.receipts import Withdrawal
 from app.domain.releases import Release, ReleaseIn, ReleasePreview, ReleaseRecord
+from app.domain.reporting.receipts import Withdrawal
 from app.routers.common import IncidentId, OpenCall, OperatorCall, Paging, new_router
 from app.services import releases
 

@@ -2,8 +2,8 @@ from typing import Annotated
 
 from fastapi import Query
 
+from app.domain.reporting.sections.schools import SchoolKind
 from app.domain.school_reports import SchoolReports
-from app.domain.sections.schools import SchoolKind
 from app.routers.common import IncidentId, ReporterCall, new_router
 from app.services import school_reports
 

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from app.domain.area_totals import AreaTotals, Cell
 from app.domain.common.times import Moment
-from app.domain.incidents import Incident
+from app.domain.reporting.incidents import Incident
 from app.domain.totals import Change, CrossCheck, Total, Totals
 from app.routers.common import AnyCall, IncidentId, new_router
 from app.services import totals

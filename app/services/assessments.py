@@ -2,11 +2,11 @@
 
 from app.domain import totals_evidence
 from app.domain.area_totals import AreaTotals
-from app.domain.criteria.assessment import Assessment
-from app.domain.criteria.questions import IncidentAssessment, MunicipalityAssessment
+from app.domain.reporting.criteria.assessment import Assessment
+from app.domain.reporting.criteria.questions import IncidentAssessment, MunicipalityAssessment
 from app.domain.totals import Totals
 from app.services.common.hub import Hub
-from app.services.criteria import assess
+from app.services.reporting.criteria import assess
 
 
 def assess_totals(hub: Hub, totals: Totals) -> Assessment:

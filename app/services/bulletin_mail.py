@@ -19,9 +19,10 @@ from app.domain.access.contacts import party_for
 from app.domain.bulletins import BulletinKind, MailedFile
 from app.domain.common.mail import File, Mail, what_fits
 from app.domain.common.problems import NotFound, Unavailable
-from app.services import attachments, fallback
+from app.services import fallback
 from app.services.access import contacts
 from app.services.common.hub import Hub
+from app.services.reporting import attachments
 from app.store import bulletins
 from app.store.tables.bulletins import BulletinContentRow, BulletinFileRow, BulletinRow, DeliveryRow
 

@@ -11,7 +11,6 @@ from sqlalchemy import ARRAY, Text, any_, func, literal
 from sqlmodel import col, select
 from sqlmodel.sql.expression import Select
 
-from app.domain import filing
 from app.domain.activity.journal import Audience
 from app.domain.casualties.ages import read_age
 from app.domain.casualties.masking import maskable, searchable
@@ -31,11 +30,12 @@ from app.domain.common.casualty_words import Category
 from app.domain.common.models import Notice
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import FieldError, Forbidden, Invalid, NotFound, Problem
-from app.domain.incidents import Incident
-from app.services import incidents
+from app.domain.reporting import placement
+from app.domain.reporting.incidents import Incident
 from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub
+from app.services.reporting import incidents
 from app.store import casualties
 from app.store.tables.casualties import CasualtyRegisterRow, CasualtyRow, CasualtyVersionRow
 
@@ -139,14 +139,14 @@ class _Batch:
 
     def _own_municipality(self, agency: Agency) -> Content:
         area = agency.id if agency.id in self._hub.prefecture.municipalities else None
-        area = area or filing.default_area(agency, self._family.root)
+        area = area or placement.default_area(agency, self._family.root)
         return {"municipality": area} if area.isdecimal() else {}
 
     def _check_jurisdiction(self, agency: Agency, content: Content, before: Content) -> None:
         """An agency may also record its own resident who was harmed elsewhere, whom no one else may know of."""
         home, area = content.get("home_municipality"), content.get("municipality")
         if area and area != before.get("municipality") and not (home and agency.covers(home)):
-            filing.check_jurisdiction(agency, area, self._family.root)
+            placement.check_jurisdiction(agency, area, self._family.root)
 
     def _columns(self, content: Content, change: CasualtyChange) -> dict[str, Any]:
         names = [content.get("name"), content.get("kana")]

@@ -13,10 +13,10 @@ from app.domain.chronology import ChronologyEntry
 from app.domain.common.agencies import Actor, Role
 from app.domain.common.areas import area_name
 from app.domain.common.paging import Page, PageRequest
-from app.domain.readings import Figures
-from app.services import incidents
+from app.domain.reporting.readings import Figures
 from app.services.access import agencies
 from app.services.common.hub import Hub
+from app.services.reporting import incidents
 from app.store.paging import paginate
 from app.store.tables.journal import AuditRow
 from app.store.tables.reports import ReportRow

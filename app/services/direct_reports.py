@@ -15,14 +15,14 @@ from app.domain.direct_reports import (
     DirectRequestIn,
     RecordedDirectReport,
 )
-from app.domain.incidents import Incident
-from app.domain.receipts import Receipt
-from app.domain.reports import ReportIn
+from app.domain.reporting.incidents import Incident
+from app.domain.reporting.receipts import Receipt
+from app.domain.reporting.reports import ReportIn
 from app.domain.totals import Totals
-from app.services import incidents, intake
 from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub
+from app.services.reporting import incidents, intake
 from app.store.tables.direct_reports import DirectReportRow, DirectRequestRow
 
 

@@ -9,10 +9,11 @@ from app.domain.casualties.masking import mask_documents
 from app.domain.common.agencies import Actor
 from app.domain.common.problems import Conflict, Invalid
 from app.domain.common.text import fold
-from app.services import attachments, incidents, masking
+from app.services import masking
 from app.services.activity import journal
 from app.services.casualties import family_of
 from app.services.common.hub import Hub
+from app.services.reporting import attachments, incidents
 from app.store import casualties, erasure
 
 

@@ -18,7 +18,7 @@ from app.documents.sheets.writers import MEDIA_TYPES, WRITERS, Format
 from app.domain.common.agencies import Actor
 from app.domain.common.problems import NotFound
 from app.domain.common.text import nearest, unknown_name
-from app.domain.incidents import Form
+from app.domain.reporting.incidents import Form
 from app.services import totals, trends
 from app.services.agency_imports import AGENCIES
 from app.services.common.hub import Hub

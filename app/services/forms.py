@@ -13,15 +13,16 @@ from app.documents.forms.registry import Format, FormDeclaration, Source, declar
 from app.domain.common.agencies import Actor, Agency, AgencyKind
 from app.domain.common.problems import NotFound
 from app.domain.form_data import FormData, Heading
-from app.domain.incidents import Incident
-from app.domain.receipts import StoredReport
-from app.domain.reports import Stage
-from app.domain.sections.base import Boxes
-from app.domain.series import Series, Standing, Statement
+from app.domain.reporting.incidents import Incident
+from app.domain.reporting.receipts import StoredReport
+from app.domain.reporting.reports import Stage
+from app.domain.reporting.sections.base import Boxes
+from app.domain.reporting.series import Series, Standing, Statement
 from app.domain.totals import Totals
-from app.services import assessments, criteria, incidents, reports, totals
+from app.services import assessments, totals
 from app.services.access import agencies
 from app.services.common.hub import Hub
+from app.services.reporting import criteria, incidents, reports
 from app.store import series
 from app.store.tables.reports import PersonalBoxesRow, ReportRow
 

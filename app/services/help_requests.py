@@ -23,12 +23,13 @@ from app.domain.help_requests import (
     help_requests,
 )
 from app.domain.regions import may_see
-from app.domain.reports import ReportIn
-from app.domain.sections.disaster import SdfRequest
+from app.domain.reporting.reports import ReportIn
+from app.domain.reporting.sections.disaster import SdfRequest
 from app.domain.totals import Totals
-from app.services import incidents, intake, masking, totals
+from app.services import masking, totals
 from app.services.activity import journal, tasks
 from app.services.common.hub import Hub
+from app.services.reporting import incidents, intake
 from app.store.tables.help_requests import RequestActionRow
 from app.store.tables.reports import ReportRow
 

@@ -18,14 +18,12 @@ from app.documents.sheets.drafts import Entry, Setting
 from app.documents.sheets.listing import amount
 from app.documents.sheets.reader import Contents, read_sheets
 from app.documents.sheets.records import ListKind
-from app.domain import filing
 from app.domain.casualties.records import CasualtyIn, Filed, with_references
 from app.domain.common.agencies import Actor, Agency, AgencyKind
 from app.domain.common.areas import area_name, unassigned_area
 from app.domain.common.models import Notice
 from app.domain.common.problems import Conflict, FieldError, Forbidden, Invalid, Problem
 from app.domain.common.times import format_moment
-from app.domain.figures import CATALOGUE
 from app.domain.imports import (
     REGISTER,
     Coverage,
@@ -36,15 +34,18 @@ from app.domain.imports import (
     edits,
     retired_rows,
 )
-from app.domain.incidents import Incident
-from app.domain.readings import Figures
-from app.domain.receipts import Receipt
-from app.domain.reports import Channel, ReportIn
-from app.domain.series import Standing, with_derived
-from app.services import casualties, incidents, intake, totals
+from app.domain.reporting import placement
+from app.domain.reporting.figures import CATALOGUE
+from app.domain.reporting.incidents import Incident
+from app.domain.reporting.readings import Figures
+from app.domain.reporting.receipts import Receipt
+from app.domain.reporting.reports import Channel, ReportIn
+from app.domain.reporting.series import Standing, with_derived
+from app.services import casualties, totals
 from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub
+from app.services.reporting import incidents, intake
 from app.store import series
 from app.store.series import SeriesKey
 from app.store.tables.imports import ImportRow
@@ -229,7 +230,9 @@ class _Import:
     def _rows(self) -> Iterator[_Row]:
         for entry in self.contents.reports:
             report = self._attributed(entry.value)
-            key = SeriesKey(report.agency or "", _named_area(report) or filing.default_area(self.author, self.incident))
+            key = SeriesKey(
+                report.agency or "", _named_area(report) or placement.default_area(self.author, self.incident)
+            )
             # An empty row of a template must not end a municipality's silence.
             if self._standing_before(key).origins or not _says_nothing(report):
                 yield _Row(entry, report, key)

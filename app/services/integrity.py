@@ -3,11 +3,12 @@
 from typing import NamedTuple
 from uuid import UUID
 
+from app.domain.reporting.series import Standing
 from app.domain.route_checks import Finding
-from app.domain.series import Standing
-from app.services import health, incidents
+from app.services import health
 from app.services.activity import journal
 from app.services.common.hub import Hub
+from app.services.reporting import incidents
 from app.store import series
 from app.store.series import SeriesKey
 

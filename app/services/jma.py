@@ -15,20 +15,21 @@ from app.domain.common.models import Notice
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.places import CLOCK_TOLERANCE
 from app.domain.common.problems import Conflict, Invalid
-from app.domain.incidents import Hazard, Incident, IncidentKind
-from app.domain.intensity import strongest_stated
 from app.domain.jma import LocalPicture, Telegram, TelegramKind, TelegramStatus, picture_for
-from app.domain.opening import IncidentIn
-from app.domain.readings import Figures
-from app.domain.receipts import Withdrawal
-from app.domain.reports import ReportIn, Stage
-from app.domain.series import Series, Standing, Statement
+from app.domain.reporting.incidents import Hazard, Incident, IncidentKind
+from app.domain.reporting.intensity import strongest_stated
+from app.domain.reporting.new_incidents import IncidentIn
+from app.domain.reporting.readings import Figures
+from app.domain.reporting.receipts import Withdrawal
+from app.domain.reporting.reports import ReportIn, Stage
+from app.domain.reporting.series import Series, Standing, Statement
 from app.domain.telegrams import ReceivedTelegram, TelegramOutcome, TelegramResult
 from app.domain.totals import Totals
-from app.services import criteria, incidents, intake, obligations, opening, reports, totals
+from app.services import obligations, totals
 from app.services.access import agencies
 from app.services.activity import journal, tasks
 from app.services.common.hub import Hub
+from app.services.reporting import criteria, incidents, intake, new_incidents, reports
 from app.store.paging import paginate
 from app.store.tables.incidents import IncidentRow, JoinRow
 from app.store.tables.jma import TelegramRow
@@ -103,7 +104,7 @@ async def _open(hub: Hub, actor: Actor, telegram: Telegram, picture: LocalPictur
         occurred_at=telegram.occurred_at or telegram.announced_at,
         drill=telegram.status is TelegramStatus.DRILL,
     )
-    opened = await opening.open_incident(hub, _as_jma(actor), new)
+    opened = await new_incidents.open_incident(hub, _as_jma(actor), new)
     picture.warnings += opened.warnings  # an aftershock is told of the incident that it may belong with
     return await incidents.get(hub, opened.id)
 

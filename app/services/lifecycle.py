@@ -10,7 +10,6 @@ from sqlmodel import col, select
 from app.domain.activity.journal import Audience
 from app.domain.common.agencies import Actor
 from app.domain.common.problems import Conflict, FieldError, Invalid
-from app.domain.incidents import Incident
 from app.domain.involvement import headquarters_of
 from app.domain.lifecycle import (
     AgencyHeadquarters,
@@ -23,15 +22,17 @@ from app.domain.lifecycle import (
     ResponseEnd,
     phase_of,
 )
-from app.domain.receipts import Receipt
-from app.domain.reports import ReportIn, Stage
+from app.domain.reporting.incidents import Incident
+from app.domain.reporting.receipts import Receipt
+from app.domain.reporting.reports import ReportIn, Stage
+from app.domain.reporting.sections.disaster import Headquarters
 from app.domain.rulings import Status
-from app.domain.sections.disaster import Headquarters
 from app.domain.totals import Totals
-from app.services import incidents, intake, obligations, totals
+from app.services import obligations, totals
 from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub
+from app.services.reporting import incidents, intake
 from app.store.tables.lifecycle import LifeStepRow
 
 

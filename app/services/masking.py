@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from pydantic_core import to_json
 
 from app.domain.casualties.masking import Masker, beginnings_in, maskable
-from app.domain.figures import CATALOGUE
+from app.domain.reporting.figures import CATALOGUE
 from app.services.common.hub import Hub
 from app.store import names
 

@@ -14,10 +14,11 @@ from app.domain.casualties import snapshots
 from app.domain.casualties.counts import Census
 from app.domain.casualties.decisions import CasualtyMatch
 from app.domain.common.paging import Page, PageRequest
-from app.services import casualties, incidents
+from app.services import casualties
 from app.services.activity import tasks
 from app.services.casualties import Family, family_of
 from app.services.common.hub import Hub
+from app.services.reporting import incidents
 from app.store import casualties as store
 from app.store.tables.casualties import CasualtyRow, MatchingRow
 

@@ -24,13 +24,14 @@ from app.domain.obligations import (
     earliest,
     urgency,
 )
+from app.domain.reporting.series import Standing
 from app.domain.rounds import Exemption, Round
-from app.domain.series import Standing
 from app.domain.totals import Totals
-from app.services import assessments, criteria, totals
+from app.services import assessments, totals
 from app.services.access import agencies
 from app.services.activity import tasks
 from app.services.common.hub import Hub
+from app.services.reporting import criteria
 from app.store import obligations as store
 from app.store.tables.obligations import ExemptionRow, RoundRow
 

@@ -7,12 +7,13 @@ from app.domain import relief_act_records
 from app.domain.activity.tasks import Need
 from app.domain.common.agencies import Actor, AgencyKind
 from app.domain.relief_act_records import ReliefActDecision, ReliefActTable, tabulate
-from app.domain.reports import ReportIn
-from app.domain.series import Standing
+from app.domain.reporting.reports import ReportIn
+from app.domain.reporting.series import Standing
 from app.domain.totals import Totals
-from app.services import intake, totals
+from app.services import totals
 from app.services.activity import tasks
 from app.services.common.hub import Hub
+from app.services.reporting import intake
 
 
 async def table(hub: Hub, incident_id: UUID, as_of: datetime | None = None) -> ReliefActTable:

@@ -10,9 +10,10 @@ from uuid import UUID
 import structlog
 
 from app.domain.activity.journal import Audience
-from app.services import incidents, totals
+from app.services import totals
 from app.services.activity import journal
 from app.services.common.hub import Hub
+from app.services.reporting import incidents
 from app.store.database import is_outage
 
 log = structlog.get_logger()

@@ -8,16 +8,17 @@ from sqlmodel import col, delete, select
 from app.domain.activity.journal import Audience
 from app.domain.common.agencies import JMA_AGENCY_ID, Actor
 from app.domain.common.problems import FieldError, Invalid, NotFound
-from app.domain.incidents import Incident
 from app.domain.ledger import round_rule
 from app.domain.obligations import ObligationCounts, ObligationStatus
-from app.domain.receipts import Receipt
-from app.domain.reports import ReportIn, Stage
+from app.domain.reporting.incidents import Incident
+from app.domain.reporting.receipts import Receipt
+from app.domain.reporting.reports import ReportIn, Stage
 from app.domain.rounds import Exemption, ExemptionIn, NoChange, Round, RoundIn, RoundProgress
-from app.services import incidents, intake, lifecycle, obligations, totals
+from app.services import lifecycle, obligations, totals
 from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub
+from app.services.reporting import incidents, intake
 from app.store.tables.obligations import ExemptionRow, RoundRow
 from app.store.tables.reports import SeriesRow
 

@@ -22,9 +22,10 @@ from app.domain.routed_reports import (
     routed_reports,
 )
 from app.domain.totals import Totals
-from app.services import attachments, incidents, reviews, totals
+from app.services import reviews, totals
 from app.services.activity import journal, tasks
 from app.services.common.hub import Hub
+from app.services.reporting import attachments, incidents
 from app.store.tables.incidents import IncidentRow
 from app.store.tables.routed_reports import RoutedEntryRow
 

@@ -14,14 +14,15 @@ from app.domain.common.models import Notice
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import Conflict, Invalid
 from app.domain.common.text import nearest, unknown_name
-from app.domain.figures import CATALOGUE, RULED
-from app.domain.readings import Figures
 from app.domain.reconciliation import Confirmation, MadeRuling, RulingIn, describe_claims, whole_version
+from app.domain.reporting.figures import CATALOGUE, RULED
+from app.domain.reporting.readings import Figures
 from app.domain.rulings import UNSETTLED, Status
 from app.domain.totals import UNPLACED, Totals
-from app.services import incidents, totals
+from app.services import totals
 from app.services.activity import journal, tasks
 from app.services.common.hub import Hub
+from app.services.reporting import incidents
 from app.store.paging import paginate
 from app.store.tables.rulings import RulingRow
 

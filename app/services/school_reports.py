@@ -6,8 +6,8 @@ from app.domain.activity.tasks import Need
 from app.domain.common.agencies import Actor
 from app.domain.common.areas import area_name
 from app.domain.regions import may_see
+from app.domain.reporting.sections.schools import SchoolHarm, SchoolKind
 from app.domain.school_reports import SchoolCheck, SchoolReports, school_checks, school_reports
-from app.domain.sections.schools import SchoolHarm, SchoolKind
 from app.domain.totals import Totals
 from app.services import masking, totals
 from app.services.activity import tasks

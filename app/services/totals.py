@@ -16,14 +16,14 @@ from sqlmodel import col, or_, select
 
 from app.domain.common.agencies import Agency
 from app.domain.common.casualty_words import SexAndAge
-from app.domain.incidents import Incident
-from app.domain.readings import Figures
+from app.domain.reporting.incidents import Incident
+from app.domain.reporting.readings import Figures
+from app.domain.reporting.series import Series, Standing
 from app.domain.rulings import Ruling
-from app.domain.series import Series, Standing
 from app.domain.totals import UNPLACED, Snapshot, Totals, total_up
-from app.services import incidents
 from app.services.access import agencies
 from app.services.common.hub import Hub
+from app.services.reporting import incidents
 from app.store import series
 from app.store.incidents import incident_from_json
 from app.store.series import SeriesKey

@@ -9,7 +9,7 @@ from uuid import UUID
 
 from app.domain.common.agencies import Agency
 from app.domain.common.places import Prefecture
-from app.domain.incidents import Incident
+from app.domain.reporting.incidents import Incident
 from app.domain.rulings import Ruling
 from app.domain.totals import Totals
 from app.domain.trends import Question, Trends, figures_behind, replay

@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from app.domain.incidents import Incident
+from app.domain.reporting.incidents import Incident
 
 
 @lru_cache(maxsize=256)

@@ -11,10 +11,10 @@ from uuid import UUID
 
 import orjson
 
-from app.domain.incidents import Incident
-from app.domain.report_notices import Numbered
-from app.domain.sections.base import Boxes
-from app.domain.series import Standing
+from app.domain.reporting.incidents import Incident
+from app.domain.reporting.report_notices import Numbered
+from app.domain.reporting.sections.base import Boxes
+from app.domain.reporting.series import Standing
 from app.store.database import STATEMENT_TIMEOUT, Database, json_array, json_bytes
 from app.store.incidents import incident_from_json
 

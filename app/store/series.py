@@ -9,10 +9,10 @@ from uuid import UUID
 import orjson
 
 from app.domain.common.times import JST
-from app.domain.figures import CURRENT
-from app.domain.readings import Figures
-from app.domain.reports import Stage
-from app.domain.series import Standing, Statement, is_level
+from app.domain.reporting.figures import CURRENT
+from app.domain.reporting.readings import Figures
+from app.domain.reporting.reports import Stage
+from app.domain.reporting.series import Standing, Statement, is_level
 from app.store.database import Database, to_json
 
 

@@ -4,7 +4,7 @@ import pytest
 from pydantic import ValidationError
 
 from app.domain.common.problems import ERRORS_AT_MOST, explained
-from app.domain.reports import ReportIn
+from app.domain.reporting.reports import ReportIn
 from tests.support.hubs import QUAKE, YATSUSHIRO, ok, pointers
 
 GOOD = {"as_of": "2026-07-29T07:30", "figures": {"deaths": 2}, "reporter": "髙田"}

@@ -2,8 +2,8 @@ from fractions import Fraction
 
 import pytest
 
-from app.domain import relief_act
-from app.domain.readings import Figures
+from app.domain.reporting import relief_act
+from app.domain.reporting.readings import Figures
 from app.reference.governments import find_prefecture
 
 KUMAMOTO = find_prefecture("熊本県")  # 1.7 million people: 1,500 households

@@ -3,9 +3,9 @@
 import re
 from uuid import UUID
 
-from app.domain.criteria.evidence import READ_BESIDE_THE_RULES
-from app.domain.figures import CATALOGUE
-from app.domain.sections.facts import Facts
+from app.domain.reporting.criteria.evidence import READ_BESIDE_THE_RULES
+from app.domain.reporting.figures import CATALOGUE
+from app.domain.reporting.sections.facts import Facts
 from app.reference.criteria import national_rules
 from app.reference.governments import find_prefecture
 from app.reference.profiles import SHIPPED, load_profile

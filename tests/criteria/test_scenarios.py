@@ -7,16 +7,16 @@ from pathlib import Path
 
 import pytest
 
-from app.domain.criteria.evidence import Evidence
-from app.domain.criteria.facts import CHOICES, INTENSITY_RANK
-from app.domain.criteria.rulebook import Rulebook
-from app.domain.criteria.situations import of_report
-from app.domain.figures import CATALOGUE, DECIMAL
-from app.domain.incidents import Hazard, IncidentKind
-from app.domain.readings import Figures
-from app.domain.reports import Sections
-from app.domain.sections.accidents import Accident, Fire, Rescue
-from app.domain.sections.facts import Facts
+from app.domain.reporting.criteria.evidence import Evidence
+from app.domain.reporting.criteria.facts import CHOICES, INTENSITY_RANK
+from app.domain.reporting.criteria.rulebook import Rulebook
+from app.domain.reporting.criteria.situations import of_report
+from app.domain.reporting.figures import CATALOGUE, DECIMAL
+from app.domain.reporting.incidents import Hazard, IncidentKind
+from app.domain.reporting.readings import Figures
+from app.domain.reporting.reports import Sections
+from app.domain.reporting.sections.accidents import Accident, Fire, Rescue
+from app.domain.reporting.sections.facts import Facts
 from app.reference.criteria import national_rules
 from app.reference.governments import find_prefecture
 from app.reference.profiles import SHIPPED, load_profile

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from app.domain.common.agencies import Agency, AgencyKind
 from app.domain.common.areas import JURISDICTION, unassigned_area
 from app.domain.common.times import JST
-from app.domain.incidents import Incident
-from app.domain.readings import Figures
-from app.domain.reports import Stage
+from app.domain.reporting.incidents import Incident
+from app.domain.reporting.readings import Figures
+from app.domain.reporting.reports import Stage
+from app.domain.reporting.series import Series, Standing, Statement
 from app.domain.rulings import Ruling
-from app.domain.series import Series, Standing, Statement
 from app.domain.totals import total_up
 from app.domain.trends import Entry, Question, figures_behind, replay
 from app.reference.governments import find_prefecture

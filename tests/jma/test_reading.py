@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from app.documents.jma import read_feed, read_telegram
 from app.domain.common.problems import Invalid
 from app.domain.jma import picture_for
-from app.domain.opening import IncidentIn
 from app.domain.profiles import TsunamiArea
-from app.domain.reports import ReportIn
-from app.domain.sections.facts import SeismicIntensity
+from app.domain.reporting.new_incidents import IncidentIn
+from app.domain.reporting.reports import ReportIn
+from app.domain.reporting.sections.facts import SeismicIntensity
 from app.reference.governments import find_prefecture
 from app.reference.profiles import load_profile
 from app.reference.tsunami_areas import TSUNAMI_AREA_NAMES

@@ -8,10 +8,10 @@ import pytest
 from app.documents.forms.prefectural.aichi_items import DAMAGE_COLUMNS, LIST_HALVES, numbers_of
 from app.documents.forms.registry import declarations, document, form_text, form_workbook
 from app.documents.layout.pagination import arrange
-from app.domain.figures import CATALOGUE
 from app.domain.form_data import FormData, Heading
-from app.domain.sections.base import section_class
-from app.domain.sections.prefectural import PrefecturalSections
+from app.domain.reporting.figures import CATALOGUE
+from app.domain.reporting.sections.base import section_class
+from app.domain.reporting.sections.prefectural import PrefecturalSections
 from app.reference.governments import find_prefecture
 from tests.support.prefectural import EVERYTHING, SHELTERS, at, printed_report, series, totals
 

@@ -2,7 +2,7 @@ import pytest
 
 from app.domain.common.problems import Invalid
 from app.domain.common.times import parse_moment
-from app.domain.figures import CATALOGUE
+from app.domain.reporting.figures import CATALOGUE
 from app.domain.routed_reports import routed_reports
 from app.domain.sectors import _KEYS, damaged_sectors
 from app.reference.governments import find_prefecture

@@ -7,7 +7,7 @@ import pytest
 
 from app.documents.forms.registry import form_workbook
 from app.documents.sheets.grid import MAX_BYTES
-from app.services import intake
+from app.services.reporting import intake
 from tests.support import forms
 from tests.support.hubs import UKI, YATSUSHIRO, ok, pointers
 from tests.support.sheets import AT, as_kept_in_excel, delimited, rows_of, workbook

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from app.documents.sheets.labels import heading_of
 from app.domain.common.problems import Problem
-from app.domain.figures import CATALOGUE
+from app.domain.reporting.figures import CATALOGUE
 from tests.support.forms import KUMAMOTO
 from tests.support.sheets import UKI, delimited, figures, read, workbook
 

@@ -3,7 +3,7 @@
 import pytest
 
 from app.documents.sheets.labels import figures_for, heading_of
-from app.domain.figures import CATALOGUE
+from app.domain.reporting.figures import CATALOGUE
 from tests.support.sheets import (
     HIKAWA,
     UKI,

@@ -11,8 +11,8 @@ from app.documents.forms.heading import FIRST_REPORT_NOTE, head
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Block, Box, Choice, Label, Node, Page, group, note, row, stack
 from app.domain.common.casualty_words import Sex
-from app.domain.incidents import IncidentKind
-from app.domain.sections.accidents import (
+from app.domain.reporting.incidents import IncidentKind
+from app.domain.reporting.sections.accidents import (
     AccidentCategory,
     AccidentType,
     FacilityClass,

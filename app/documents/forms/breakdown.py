@@ -4,9 +4,9 @@ from app.documents.forms.filler import LIFELINES, Filler, shown
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Block, Box, Column, Page, Table, Text, Value, note
 from app.domain.common.times import JST
-from app.domain.figures import CATALOGUE
 from app.domain.form_data import Part
-from app.domain.incidents import IncidentKind
+from app.domain.reporting.figures import CATALOGUE
+from app.domain.reporting.incidents import IncidentKind
 
 TITLE = "市町村別内訳"
 _CASUALTIES = {"deaths": "死者", "deaths_related": "うち関連死", "missing": "行方不明"}

@@ -20,9 +20,9 @@ from app.documents.forms.heading import (
 )
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Box, Label, Node, Page, field, group, note, row, stack
-from app.domain.figures import CATALOGUE
-from app.domain.sections.base import UNCONFIRMED
-from app.domain.sections.facts import SeismicIntensity
+from app.domain.reporting.figures import CATALOGUE
+from app.domain.reporting.sections.base import UNCONFIRMED
+from app.domain.reporting.sections.facts import SeismicIntensity
 
 OUTLINE_TITLE = "第4号様式（その1）（災害概況即報）"
 DAMAGE_TITLE = "第4号様式（その2）（被害状況即報）"

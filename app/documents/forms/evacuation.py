@@ -7,9 +7,9 @@ from app.documents.forms.filler import BEING_CHECKED, Filler, brief
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Amount, Block, Box, Column, Label, Node, Page, Table, Text, Value, note, row, stack
 from app.documents.layout.elements import written
-from app.domain.readings import Certainty
-from app.domain.sections.counts import number_in
-from app.domain.sections.disaster import EvacuationLevel, EvacuationOrder
+from app.domain.reporting.readings import Certainty
+from app.domain.reporting.sections.counts import number_in
+from app.domain.reporting.sections.disaster import EvacuationLevel, EvacuationOrder
 
 TITLE = "第4号様式（その1）別紙"
 _LEVELS = (EvacuationLevel.EMERGENCY, EvacuationLevel.ORDER, EvacuationLevel.ELDERLY)

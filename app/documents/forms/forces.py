@@ -6,8 +6,8 @@ from dataclasses import replace
 from app.documents.forms.filler import Filler, marked, shown
 from app.documents.layout import Box, Label, Node, Value, row
 from app.documents.layout.elements import written
-from app.domain.readings import Certainty
-from app.domain.sections.accidents import Force, ForceKind
+from app.domain.reporting.readings import Certainty
+from app.domain.reporting.sections.accidents import Force, ForceKind
 
 _UNITS = {"teams": "隊", "vehicles": "台", "aircraft": "機", "people": "人", "equipment": ""}
 

@@ -2,8 +2,8 @@
 
 from app.documents.forms.filler import Filler, shown
 from app.documents.layout import Amount, Block, Box, Label, Node, Text, field, group, note, row, stack
-from app.domain.incidents import IncidentKind
-from app.domain.reports import Stage
+from app.domain.reporting.incidents import IncidentKind
+from app.domain.reporting.reports import Stage
 from app.domain.rulings import UNSETTLED
 
 FIRST_REPORT_NOTE = note(

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from app.documents.forms.filler import Filler, titled
 from app.documents.layout import Block, Label, Node, Text, group, row, stack
 from app.documents.layout.elements import written
-from app.domain.figures import CATALOGUE, Figure
 from app.domain.form_data import Part
-from app.domain.reports import Sections
-from app.domain.sections.accidents import AccidentSections
-from app.domain.sections.base import Section
-from app.domain.sections.disaster import DisasterSections
+from app.domain.reporting.figures import CATALOGUE, Figure
+from app.domain.reporting.reports import Sections
+from app.domain.reporting.sections.accidents import AccidentSections
+from app.domain.reporting.sections.base import Section
+from app.domain.reporting.sections.disaster import DisasterSections
 
 # The list of casualties is for reconciling, and the prefectures' own sections have forms of their own.
 _SECTIONS = [

@@ -11,7 +11,7 @@ from app.documents import forms
 from app.documents.forms.filler import Filler
 from app.documents.layout import Document, Page, render_pdf, render_text, render_workbook
 from app.domain.form_data import FormData
-from app.domain.incidents import IncidentKind
+from app.domain.reporting.incidents import IncidentKind
 
 Format = Literal["pdf", "xlsx", "txt"]
 Source = Literal["report", "totals", "blank"]

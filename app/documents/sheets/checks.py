@@ -9,8 +9,8 @@ from typing import Literal
 from app.documents.sheets.grid import Cell, Findings, quoted
 from app.documents.sheets.labels import plain
 from app.domain.common.places import Municipality, Prefecture
-from app.domain.figures import CATALOGUE, Number
-from app.domain.readings import Reading
+from app.domain.reporting.figures import CATALOGUE, Number
+from app.domain.reporting.readings import Reading
 
 CheckKind = Literal["total", "cities", "towns", "count", "subtotal"]
 _KINDS: dict[CheckKind, re.Pattern[str]] = {

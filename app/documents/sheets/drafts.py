@@ -16,7 +16,7 @@ from app.domain.common.places import Prefecture
 from app.domain.common.problems import explain, json_pointer
 from app.domain.common.times import format_moment
 from app.domain.imports import Coverage, ImportOptions, TableReading
-from app.domain.incidents import Incident
+from app.domain.reporting.incidents import Incident
 
 M = TypeVar("M", bound=BaseModel)
 

@@ -13,8 +13,8 @@ from pydantic.fields import FieldInfo
 from app.documents.sheets.labels import plain
 from app.documents.sheets.titles import Calendar
 from app.domain.common.text import fold
-from app.domain.reports import ReportIn, Sections
-from app.domain.sections.base import Record, section_class
+from app.domain.reporting.reports import ReportIn, Sections
+from app.domain.reporting.sections.base import Record, section_class
 
 Path = tuple[str | int, ...]
 

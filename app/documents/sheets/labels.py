@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from app.domain.common.text import fold, nearest
-from app.domain.figures import CATALOGUE, Figure
+from app.domain.reporting.figures import CATALOGUE, Figure
 
 _NUMBERING = re.compile(r"^\s*(?:[①-⑳㉑-㉟⑴-⒇❶-❿]|[(（]\d{1,2}[)）]|\d{1,2}(?:[.．、)）]|\s+(?=\D{2}))(?!\d)|[○●■◆・])")
 _FOOTNOTE_MARK = re.compile(r"\((?:※|注|\*)\d*\)|(?:※|\*)\d*$")

@@ -14,9 +14,9 @@ from app.documents.sheets.records import ListKind
 from app.domain.area_totals import NO_FIGURE, AreaTotals
 from app.domain.common.places import Municipality
 from app.domain.common.times import format_moment
-from app.domain.figures import CATALOGUE, RULED, Figure, Number
-from app.domain.incidents import Form, Incident
-from app.domain.readings import Certainty
+from app.domain.reporting.figures import CATALOGUE, RULED, Figure, Number
+from app.domain.reporting.incidents import Form, Incident
+from app.domain.reporting.readings import Certainty
 from app.domain.rulings import Status
 from app.domain.totals import TOTAL, Total, Totals, add_up
 from app.domain.trends import Trends

@@ -20,7 +20,7 @@ from app.domain.common.places import validating_for
 from app.domain.common.problems import Invalid, TooLarge, json_pointer
 from app.domain.common.text import nearest, unknown_name
 from app.domain.imports import Coverage, TableReading
-from app.domain.reports import Channel, ReportIn
+from app.domain.reporting.reports import Channel, ReportIn
 
 MAX_REPORTS = 2_000
 MAX_TABLE_CELLS = 60_000

@@ -17,8 +17,8 @@ from app.documents.sheets.tables import Heading, find_municipality, headings_of,
 from app.documents.sheets.titles import is_note
 from app.domain.common.text import nearest
 from app.domain.imports import TableReading
-from app.domain.reports import Sections
-from app.domain.sections.base import Record, section_class
+from app.domain.reporting.reports import Sections
+from app.domain.reporting.sections.base import Record, section_class
 
 _HEADINGS_WITHIN = 20
 

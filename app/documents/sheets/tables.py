@@ -15,7 +15,7 @@ from app.documents.sheets.workbooks import is_error_value
 from app.domain.common.places import Municipality, Prefecture
 from app.domain.common.text import fold
 from app.domain.imports import Layout
-from app.domain.readings import Certainty
+from app.domain.reporting.readings import Certainty
 
 _NUMBER = re.compile(
     r"(?:約|およそ|推計|推定|概ね|\D{2,3}\()?[-+−▲△]?\d(?:[\d,.]*\d)?(?!\.)[^\d/:年月日時]{0,12}(?:※\d)?"

@@ -18,8 +18,6 @@ from app.domain.common.models import Model, Notice, View
 from app.domain.common.places import MunicipalityCode
 from app.domain.common.problems import Conflict, Invalid
 from app.domain.common.text import Line, Name, Reason
-from app.domain.figures import CATALOGUE, RULED
-from app.domain.readings import Figures
 from app.domain.reconciliation import (
     MadeRuling,
     ReconciledArea,
@@ -29,6 +27,8 @@ from app.domain.reconciliation import (
     reconcile_area,
     whole_version,
 )
+from app.domain.reporting.figures import CATALOGUE, RULED
+from app.domain.reporting.readings import Figures
 from app.domain.rulings import short_digest
 from app.domain.totals import UNPLACED, Totals
 

@@ -17,8 +17,8 @@ from app.domain.common.models import Model, Notice, View
 from app.domain.common.places import MunicipalityCode, PastMoment
 from app.domain.common.text import Line, Name, Reason, clean_line, fold
 from app.domain.common.times import Day, Moment
-from app.domain.readings import parse_number
-from app.domain.sections.base import YesNo
+from app.domain.reporting.readings import parse_number
+from app.domain.reporting.sections.base import YesNo
 
 BULK_LIMIT = 5_000
 AUTOMATIC_REFERENCE = "自動-"

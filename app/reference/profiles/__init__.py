@@ -15,8 +15,8 @@ from pydantic import ValidationError
 
 from app.domain.common.places import Prefecture, validating_for
 from app.domain.common.problems import Invalid, explain
-from app.domain.criteria.rulebook import Rulebook
 from app.domain.profiles import Profile, TsunamiArea
+from app.domain.reporting.criteria.rulebook import Rulebook
 from app.reference.criteria import national_rules
 from app.reference.tsunami_areas import find_tsunami_area, tsunami_areas_of
 

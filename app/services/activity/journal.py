@@ -9,7 +9,7 @@ from sqlmodel import col, select
 from app.domain.activity.journal import Audience, AuditEntry
 from app.domain.common.agencies import Actor
 from app.domain.common.paging import Page, PageRequest
-from app.domain.incidents import Incident
+from app.domain.reporting.incidents import Incident
 from app.services.common.hub import Hub
 from app.store.paging import paginate
 from app.store.tables.journal import AuditRow, EventRow

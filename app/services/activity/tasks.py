@@ -9,7 +9,7 @@ from app.domain.activity.tasks import Need, Task, TaskStatus
 from app.domain.common.agencies import Actor
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import Conflict, NotFound
-from app.domain.incidents import Incident
+from app.domain.reporting.incidents import Incident
 from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.store import tasks as store

@@ -5,7 +5,7 @@ from uuid import UUID
 from sqlalchemy import ARRAY, CheckConstraint, Column, Text
 from sqlmodel import Field, SQLModel
 
-from app.domain.reports import Stage
+from app.domain.reporting.reports import Stage
 from app.store.columns import id_column, one_of, sequence_column, time_column
 
 

@@ -5,7 +5,7 @@ from uuid import UUID
 from sqlalchemy import BigInteger, CheckConstraint, Column, Index, Text, UniqueConstraint, text
 from sqlmodel import Field, SQLModel
 
-from app.domain.reports import Stage
+from app.domain.reporting.reports import Stage
 from app.store.columns import id_column, json_column, one_of, sequence_column, time_column
 
 

@@ -25,7 +25,7 @@ from app.documents.forms.prefectural.grid import Branch, items
 from app.documents.forms.prefectural.lists import Lists, under
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Block, Box, Label, Node, Page, Text, group, row, stack
-from app.domain.sections.disaster import HeadquartersKind
+from app.domain.reporting.sections.disaster import HeadquartersKind
 
 OUTLINE_TITLE = "様式第1号（災害概況即報）"
 FIRST_LOOK_TITLE = "様式第2 災害発生直後の状況"

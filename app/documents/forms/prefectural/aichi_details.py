@@ -10,8 +10,8 @@ from app.documents.forms.prefectural.parts import caption
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Block, Box, Choice, Column, Label, Node, Page, Table, Value, group, note, row, stack
 from app.domain.common.casualty_words import Category
-from app.domain.sections.shelters import ShelterSetting
-from app.domain.sections.sites import FacilityKind
+from app.domain.reporting.sections.shelters import ShelterSetting
+from app.domain.reporting.sections.sites import FacilityKind
 
 PERSON_TITLE = "様式第4 人的被害"
 SHELTER_TITLE = "様式第5 避難状況・救護所開設状況"

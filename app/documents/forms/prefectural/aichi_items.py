@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from app.documents.forms.prefectural import grid
 from app.documents.forms.prefectural.grid import Branch, Item, items
 from app.documents.layout import note
-from app.domain.figures import CATALOGUE
+from app.domain.reporting.figures import CATALOGUE
 
 AICHI = "愛知県"
 COSTS_NOTE = note("（注）速報では、53から64までの項目を省略できる。")

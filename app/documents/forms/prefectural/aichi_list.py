@@ -9,9 +9,9 @@ from app.documents.forms.prefectural.aichi_items import AICHI, COSTS_NOTE, LIST_
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Block, Box, Label, Node, Page, Text, Value, field, group, note, row, stack
 from app.domain.form_data import Part
+from app.domain.reporting.sections.disaster import HeadquartersKind
+from app.domain.reporting.series import least_certain
 from app.domain.rulings import least_settled
-from app.domain.sections.disaster import HeadquartersKind
-from app.domain.series import least_certain
 
 LIST_TITLE = "被害状況報告市町村別一覧"
 _COLUMNS_A_SHEET = 9

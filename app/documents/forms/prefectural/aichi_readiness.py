@@ -6,7 +6,7 @@ from app.documents.forms.prefectural.aichi_items import AICHI
 from app.documents.forms.prefectural.lists import Lists
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Block, Box, Label, Node, Page, group, row, stack
-from app.domain.sections.readiness import Coverage, HeadquartersSetup, MeasureProgress, Precautions, Readiness
+from app.domain.reporting.sections.readiness import Coverage, HeadquartersSetup, MeasureProgress, Precautions, Readiness
 
 TITLE = "避難・地震防災応急対策の実施状況報告"
 _CIRCLED = "①②③④⑤⑥⑦⑧⑨⑩"

@@ -10,8 +10,8 @@ from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Block, Box, Label, Node, Page, Text, note, row, stack
 from app.domain.common.casualty_words import Sex
 from app.domain.common.times import format_day
-from app.domain.incidents import IncidentKind
-from app.domain.sections.help_requests import FlightEmergency, FlightMission, PatientCondition, RadioBand
+from app.domain.reporting.incidents import IncidentKind
+from app.domain.reporting.sections.help_requests import FlightEmergency, FlightMission, PatientCondition, RadioBand
 
 DISPATCH_TITLE = "様式第7 部隊等の派遣要請依頼書"
 WITHDRAWAL_TITLE = "様式第8 災害派遣部隊撤収要請依頼書"

@@ -14,7 +14,7 @@ from app.documents.forms.prefectural.lists import Lists, export_only
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Box, Column, Node, Page, Table, Value, field, group, note, row, stack
 from app.documents.layout.elements import written
-from app.domain.figures import CATALOGUE
+from app.domain.reporting.figures import CATALOGUE
 
 TITLE = "被害状況等の調査・報告事項"
 

@@ -9,7 +9,7 @@ from app.documents.forms.filler import Filler, shown, titled
 from app.documents.layout import Box, Choice, Node, stack
 from app.documents.layout.elements import written
 from app.domain.common import models
-from app.domain.sections.base import Record
+from app.domain.reporting.sections.base import Record
 
 _READ_FIRST = ("category", "kind", "use", "grade", "name", "householder", "age", "sex", "district", "place", "address")
 

@@ -27,12 +27,12 @@ from app.documents.layout import (
     stack,
 )
 from app.domain.common.text import fold
-from app.domain.figures import CATALOGUE, Number
 from app.domain.form_data import Part
-from app.domain.readings import Certainty
-from app.domain.sections.disaster import HeadquartersKind
-from app.domain.sections.sites import BuildingGrade, BuildingUse, DamagedBuilding, FloodGrade
-from app.domain.series import least_certain
+from app.domain.reporting.figures import CATALOGUE, Number
+from app.domain.reporting.readings import Certainty
+from app.domain.reporting.sections.disaster import HeadquartersKind
+from app.domain.reporting.sections.sites import BuildingGrade, BuildingUse, DamagedBuilding, FloodGrade
+from app.domain.reporting.series import least_certain
 
 OUTLINE_TITLE = "様式第1号 災害概況即報"
 DAMAGE_TITLE = "様式第2号 被害状況報告"

@@ -10,9 +10,9 @@ from app.documents.forms.prefectural.parts import caption
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Block, Box, Column, Label, Node, Page, Table, Value, field, group, row, stack
 from app.domain.common.casualty_words import Category
-from app.domain.sections.disaster import EvacuationLevel, HeadquartersKind
-from app.domain.sections.shelters import Corps
-from app.domain.sections.sites import (
+from app.domain.reporting.sections.disaster import EvacuationLevel, HeadquartersKind
+from app.domain.reporting.sections.shelters import Corps
+from app.domain.reporting.sections.sites import (
     BuildingGrade,
     BuildingUse,
     ClosureCause,

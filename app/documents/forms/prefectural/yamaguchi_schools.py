@@ -8,9 +8,9 @@ from app.documents.forms.prefectural.lists import Line, Lists
 from app.documents.forms.prefectural.parts import caption
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Amount, Block, Column, Label, Node, Page, Table, Text, Value, group, note, row
-from app.domain.readings import Certainty
-from app.domain.sections.base import UNCONFIRMED
-from app.domain.sections.schools import SchoolHarm, SchoolKind
+from app.domain.reporting.readings import Certainty
+from app.domain.reporting.sections.base import UNCONFIRMED
+from app.domain.reporting.sections.schools import SchoolHarm, SchoolKind
 
 DAMAGE_TITLE = "学校被害状況報告"
 CLOSURE_TITLE = "休校状況報告"

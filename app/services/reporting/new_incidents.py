@@ -1,0 +1,56 @@
+"""Opening an incident. It and its first report are stored together or not at all."""
+
+from datetime import timedelta
+
+from sqlmodel import col, func, select
+
+from app.domain.activity.journal import Audience
+from app.domain.common.agencies import Actor
+from app.domain.common.models import Notice
+from app.domain.common.problems import FieldError, Problem
+from app.domain.reporting.incidents import Incident
+from app.domain.reporting.new_incidents import IncidentIn, OpenedIncident
+from app.services.activity import journal
+from app.services.common.hub import Hub
+from app.services.reporting import incidents, intake
+from app.store.tables.incidents import IncidentRow
+
+_SAME_EVENT_WITHIN = {True: timedelta(hours=24), False: timedelta(hours=1)}  # by whether it is a disaster
+
+
+async def _look_alikes(hub: Hub, incident: Incident) -> list[Notice]:
+    when, window = incident.occurred_at or incident.opened_at, _SAME_EVENT_WITHIN[incident.is_disaster]
+    query = select(IncidentRow).where(
+        IncidentRow.id != incident.id,
+        IncidentRow.kind == incident.kind,
+        IncidentRow.drill == incident.drill,
+        col(IncidentRow.closed_at).is_(None),
+        col(IncidentRow.joined_into).is_(None),
+        func.coalesce(IncidentRow.occurred_at, IncidentRow.opened_at).between(when - window, when + window),
+    )
+    if incident.hazard:  # one of unstated hazard may be the same as any
+        query = query.where(func.coalesce(IncidentRow.hazard, incident.hazard) == incident.hazard)
+    async with hub.db.session() as session:
+        rows = await session.exec(query.order_by(col(IncidentRow.seq)).limit(5))
+    advice = "同じ出来事なら、都道府県が統合できます"
+    return [
+        Notice(code="similar_incident", detail=f"似た事案「{row.name}」（{row.id}）があります。{advice}")
+        for row in rows
+    ]
+
+
+async def open_incident(hub: Hub, actor: Actor, new: IncidentIn) -> OpenedIncident:
+    async with hub.db.transaction() as session:
+        columns = await incidents.checked_columns(hub, new, new.kind, new.drill)
+        incidents.check_lead_agency(actor, columns)
+        row = IncidentRow(kind=new.kind, drill=new.drill, opened_by=actor.agency.id, opened_at=hub.now(), **columns)
+        session.add(row)
+        incident = Incident.model_validate(row)
+        await journal.record(hub, actor, "incident.opened", incident=incident, subject=row.id, audience=Audience.ALL)
+        await incidents.ask_for_review(hub, row.id)
+        try:
+            receipt = await intake.submit(hub, actor, row.id, new.first_report) if new.first_report else None
+        except Problem as problem:
+            problem.errors = [FieldError("/first_report" + each.pointer, each.detail) for each in problem.errors]
+            raise
+        return OpenedIncident(**incident.model_dump(), first_report=receipt, warnings=await _look_alikes(hub, incident))
