@@ -84,16 +84,16 @@ def totals(
 
 def _shown(cell: dict[str, Any] | None) -> str:
     from app.documents.forms.filler import marked
+    from app.domain.counting.rulings import UNSETTLED
     from app.domain.reporting.readings import Certainty
-    from app.domain.rulings import UNSETTLED
 
     amount = cell and marked(cell["value"], Certainty(cell["certainty"]), disputed=cell["status"] in UNSETTLED)
     return amount.written() if amount else "-"
 
 
 def _print_prefecture(answer: dict[str, Any], keys: list[str]) -> None:
+    from app.domain.counting.rulings import Status
     from app.domain.reporting.figures import CATALOGUE, RULED
-    from app.domain.rulings import Status
 
     rows = []
     for key in keys:

@@ -10,21 +10,21 @@ from typing import Any, Literal, Self
 
 from pydantic import Field
 
-from app.domain.area_totals import AreaTotals, Cell, total_area
 from app.domain.common.agencies import JMA_AGENCY_ID, Agency, AgencyKind
 from app.domain.common.areas import JURISDICTION, area_name, municipality_code
 from app.domain.common.casualty_words import SexAndAge
 from app.domain.common.models import View
 from app.domain.common.places import Prefecture
 from app.domain.common.times import Moment
+from app.domain.counting.area_totals import AreaTotals, Cell, total_area
+from app.domain.counting.rulings import UNSETTLED, Status
+from app.domain.counting.totals import Total, Totals
 from app.domain.reporting.figures import CATALOGUE, CURRENT, RULABLE
 from app.domain.reporting.incidents import FORMS_BY_KIND, Form, Hazard, Incident, IncidentKind
 from app.domain.reporting.readings import Certainty, Figures
 from app.domain.reporting.reports import Sections, Stage
 from app.domain.reporting.sections.base import Boxes
 from app.domain.reporting.series import Series
-from app.domain.rulings import UNSETTLED, Status
-from app.domain.totals import Total, Totals
 
 PartKind = Literal["prefecture", "municipality", "unassigned", "agency"]
 

@@ -14,6 +14,8 @@ from app.domain.common.models import Choice, Model, View
 from app.domain.common.places import PastMoment
 from app.domain.common.text import Reason
 from app.domain.common.times import format_day
+from app.domain.counting.site_records import series_stating
+from app.domain.counting.totals import Totals
 from app.domain.reporting.sections.base import Boxes, box
 from app.domain.reporting.sections.help_requests import (
     DispatchRequest,
@@ -24,8 +26,6 @@ from app.domain.reporting.sections.help_requests import (
     WithdrawalRequest,
 )
 from app.domain.reporting.series import Series
-from app.domain.site_records import series_stating
-from app.domain.totals import Totals
 
 _IDS = UUID("5c1b0c5e-6f0e-4c55-9d0b-7a3f1e8b2d41")
 

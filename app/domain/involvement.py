@@ -6,8 +6,9 @@ from datetime import datetime
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
-from app.domain.area_totals import AreaTotals
 from app.domain.common.agencies import Agency, AgencyKind
+from app.domain.counting.area_totals import AreaTotals
+from app.domain.counting.totals import Totals
 from app.domain.reporting.criteria.assessment import Assessment, Duty, Match
 from app.domain.reporting.intensity import strength, strongest_stated
 from app.domain.reporting.reports import Sections
@@ -15,7 +16,6 @@ from app.domain.reporting.sections.base import UNCONFIRMED
 from app.domain.reporting.sections.disaster import Headquarters, HeadquartersKind
 from app.domain.reporting.sections.facts import SeismicIntensity
 from app.domain.reporting.series import Series, Standing
-from app.domain.totals import Totals
 
 _INTENSITY = "facts.seismic_intensity"
 _FIRST_RESPONDERS = (AgencyKind.FIRE_HQ, AgencyKind.MUNICIPALITY)

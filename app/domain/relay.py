@@ -10,13 +10,13 @@ from uuid import UUID
 import orjson
 from pydantic import Field
 
-from app.domain.area_totals import AreaTotals
 from app.domain.common.models import Choice, View
+from app.domain.counting.area_totals import AreaTotals
+from app.domain.counting.rulings import UNSETTLED
+from app.domain.counting.totals import Totals
 from app.domain.reporting.criteria.assessment import Assessment
 from app.domain.reporting.figures import RULED
 from app.domain.reporting.incidents import Incident
-from app.domain.rulings import UNSETTLED
-from app.domain.totals import Totals
 
 
 class Trigger(Choice):

@@ -6,15 +6,15 @@ from uuid import UUID
 
 from pydantic import ConfigDict, Field
 
-from app.domain.area_totals import NO_FIGURE, AreaTotals
 from app.domain.common.models import Model, View
 from app.domain.common.text import Line, Reason
 from app.domain.common.times import Moment, format_moment
+from app.domain.counting.area_totals import NO_FIGURE, AreaTotals
+from app.domain.counting.rulings import Status, short_digest
+from app.domain.counting.totals import Totals
+from app.domain.counting.trends import FigureKey
 from app.domain.reporting.figures import CATALOGUE, RULED
 from app.domain.reporting.readings import Certainty, number_to_json
-from app.domain.rulings import Status, short_digest
-from app.domain.totals import Totals
-from app.domain.trends import FigureKey
 
 USUAL_FIGURES = (
     *RULED,

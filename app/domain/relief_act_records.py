@@ -12,10 +12,10 @@ from app.domain.common.models import Model, View
 from app.domain.common.places import MunicipalityCode
 from app.domain.common.problems import field_errors
 from app.domain.common.times import Moment
+from app.domain.counting.totals import Totals
 from app.domain.reporting import relief_act
 from app.domain.reporting.sections.base import Count, box
 from app.domain.reporting.sections.disaster import ReliefActApplication
-from app.domain.totals import Totals
 
 LostHouseholds = Annotated[
     float | None,

@@ -11,11 +11,11 @@ from app.domain.common.agencies import Agency
 from app.domain.common.models import Choice, Model, View
 from app.domain.common.places import PastMoment
 from app.domain.common.text import Line, Reason
+from app.domain.counting.totals import Totals
 from app.domain.involvement import headquarters_closed_at
 from app.domain.reporting.sections.base import box
 from app.domain.routing import Routing, RoutingLeg, RoutingLevel, RoutingRow, RoutingStage, RoutingStep
 from app.domain.sectors import Sector, damaged_sectors
-from app.domain.totals import Totals
 
 
 class RoutedStatus(Choice):

@@ -7,9 +7,11 @@ from uuid import UUID
 
 from pydantic import Field
 
-from app.domain.area_totals import Value
 from app.domain.common.areas import JURISDICTION, municipality_code
 from app.domain.common.models import View
+from app.domain.counting.area_totals import Value
+from app.domain.counting.site_records import series_stating
+from app.domain.counting.totals import Totals
 from app.domain.reporting.sections.prefectural import SCHOOL_DAMAGE_SECTIONS, SCHOOL_SECTIONS
 from app.domain.reporting.sections.schools import (
     SchoolCasualties,
@@ -22,8 +24,6 @@ from app.domain.reporting.sections.schools import (
 )
 from app.domain.reporting.series import Series
 from app.domain.routing import Routing
-from app.domain.site_records import series_stating
-from app.domain.totals import Totals
 
 
 class SchoolReport(View):

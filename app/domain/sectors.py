@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from app.domain.common.areas import municipality_code
 from app.domain.common.models import Choice
+from app.domain.counting.totals import Totals
 from app.domain.reporting.figures import CATALOGUE, Number
 from app.domain.reporting.readings import Certainty, Figures
 from app.domain.reporting.reports import Sections
@@ -21,7 +22,6 @@ from app.domain.reporting.sections.sites import (
     RoadDamage,
     Waterworks,
 )
-from app.domain.totals import Totals
 
 
 class Sector(Choice):

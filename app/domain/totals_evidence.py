@@ -6,15 +6,15 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from app.domain import relief_act_records
-from app.domain.area_totals import AreaTotals
 from app.domain.common.agencies import AgencyKind
+from app.domain.counting.area_totals import AreaTotals
+from app.domain.counting.rulings import Status
+from app.domain.counting.totals import Totals
 from app.domain.reporting.criteria.evidence import Evidence
 from app.domain.reporting.criteria.facts import TRUE, Spans, merge_facts, read_facts
 from app.domain.reporting.incidents import Incident
 from app.domain.reporting.readings import Figures
 from app.domain.reporting.series import Series
-from app.domain.rulings import Status
-from app.domain.totals import Totals
 
 
 def of_totals(totals: Totals) -> Evidence:

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from app.domain.area_totals import AreaTotals
 from app.domain.common.agencies import AgencyKind
 from app.domain.common.models import Notice
+from app.domain.counting.area_totals import AreaTotals
+from app.domain.counting.totals import Totals
 from app.domain.reporting.sections.facts import SeismicIntensity
 from app.domain.reporting.series import Series
-from app.domain.totals import Totals
 
 _STRENGTH = {intensity.value: rank for rank, intensity in enumerate(SeismicIntensity)}
 _TROUBLES = (

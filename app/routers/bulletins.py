@@ -17,7 +17,8 @@ from app.domain.fallback import AttemptIn, Fallback, ReceiptIn
 from app.domain.reporting.attachments import FILE_TYPES
 from app.routers.common import IncidentId, OperatorCall, Paging, new_router
 from app.routers.common.downloads import described, download
-from app.services import bulletin_mail, bulletins, deliveries, fallback, reviews
+from app.services import bulletin_mail, bulletins, deliveries, fallback
+from app.services.counting import reviews
 
 router = new_router("消防庁への報告")
 

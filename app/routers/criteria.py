@@ -8,7 +8,8 @@ from app.domain.reporting.criteria.questions import Evaluation, FactEntry, Incid
 from app.domain.reporting.criteria.rules import Rule
 from app.domain.reporting.incidents import Hazard, IncidentKind
 from app.routers.common import AnyCall, IncidentId, new_router
-from app.services import assessments, totals
+from app.services import assessments
+from app.services.counting import totals
 from app.services.reporting import criteria
 
 router = new_router("即報基準")

@@ -5,7 +5,7 @@ from fastapi import Query
 from app.domain.common.paging import Page
 from app.domain.common.places import MunicipalityCode
 from app.domain.common.times import Moment
-from app.domain.site_records import SiteList, SiteRecord
+from app.domain.counting.site_records import SiteList, SiteRecord
 from app.routers.common import IncidentId, Paging, ReporterCall, new_router
 from app.services import site_records
 

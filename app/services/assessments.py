@@ -1,10 +1,10 @@
 """The criteria, tried against an incident's totals: what the prefecture and each municipality must report."""
 
 from app.domain import totals_evidence
-from app.domain.area_totals import AreaTotals
+from app.domain.counting.area_totals import AreaTotals
+from app.domain.counting.totals import Totals
 from app.domain.reporting.criteria.assessment import Assessment
 from app.domain.reporting.criteria.questions import IncidentAssessment, MunicipalityAssessment
-from app.domain.totals import Totals
 from app.services.common.hub import Hub
 from app.services.reporting.criteria import assess
 

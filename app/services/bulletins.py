@@ -22,13 +22,14 @@ from app.domain.common.agencies import Actor
 from app.domain.common.models import Notice
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import Conflict, Invalid
+from app.domain.counting.rulings import UNSETTLED
+from app.domain.counting.totals import Totals
 from app.domain.relay import Picture, Trigger
 from app.domain.reporting.figures import RULED
-from app.domain.rulings import UNSETTLED
-from app.domain.totals import Totals
-from app.services import bulletin_mail, deliveries, fallback, freezing, outbound, reviews, totals
+from app.services import bulletin_mail, deliveries, fallback, freezing, outbound
 from app.services.activity import journal
 from app.services.common.hub import Hub
+from app.services.counting import reviews, totals
 from app.services.reporting import incidents
 from app.store import bulletins
 from app.store.paging import paginate

@@ -8,6 +8,7 @@ from sqlmodel import col, select
 from app.domain.activity.journal import Audience
 from app.domain.common.agencies import Actor, Agency
 from app.domain.common.problems import FieldError, Forbidden, Invalid, NotFound, Problem
+from app.domain.counting.totals import Totals
 from app.domain.direct_reports import (
     DirectReport,
     DirectReportIn,
@@ -18,7 +19,6 @@ from app.domain.direct_reports import (
 from app.domain.reporting.incidents import Incident
 from app.domain.reporting.receipts import Receipt
 from app.domain.reporting.reports import ReportIn
-from app.domain.totals import Totals
 from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub

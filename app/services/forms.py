@@ -12,16 +12,17 @@ from app.documents.forms.registry import MEDIA_TYPES as MEDIA_TYPES
 from app.documents.forms.registry import Format, FormDeclaration, Source, declarations, render
 from app.domain.common.agencies import Actor, Agency, AgencyKind
 from app.domain.common.problems import NotFound
+from app.domain.counting.totals import Totals
 from app.domain.form_data import FormData, Heading
 from app.domain.reporting.incidents import Incident
 from app.domain.reporting.receipts import StoredReport
 from app.domain.reporting.reports import Stage
 from app.domain.reporting.sections.base import Boxes
 from app.domain.reporting.series import Series, Standing, Statement
-from app.domain.totals import Totals
-from app.services import assessments, totals
+from app.services import assessments
 from app.services.access import agencies
 from app.services.common.hub import Hub
+from app.services.counting import totals
 from app.services.reporting import criteria, incidents, reports
 from app.store import series
 from app.store.tables.reports import PersonalBoxesRow, ReportRow

@@ -12,11 +12,11 @@ from app.domain import bulletin_text
 from app.domain.bulletin_text import Edition
 from app.domain.bulletins import BulletinDraftIn, BulletinKind
 from app.domain.common.problems import Conflict, Invalid
+from app.domain.counting.totals import Totals
 from app.domain.form_data import FormData, Heading
 from app.domain.relay import Picture, Trigger, triggers
 from app.domain.reporting.criteria.assessment import Assessment, Duty
 from app.domain.reporting.reports import Stage
-from app.domain.totals import Totals
 from app.services import assessments, masking
 from app.services.common.hub import Hub
 from app.services.reporting import attachments, incidents

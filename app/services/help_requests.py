@@ -13,6 +13,8 @@ from app.domain.common.agencies import Actor
 from app.domain.common.paging import Page
 from app.domain.common.problems import Conflict, Invalid, NotFound
 from app.domain.common.times import format_moment
+from app.domain.counting.regions import may_see
+from app.domain.counting.totals import Totals
 from app.domain.help_requests import (
     HelpRequest,
     RequestAction,
@@ -22,13 +24,12 @@ from app.domain.help_requests import (
     RequestStep,
     help_requests,
 )
-from app.domain.regions import may_see
 from app.domain.reporting.reports import ReportIn
 from app.domain.reporting.sections.disaster import SdfRequest
-from app.domain.totals import Totals
-from app.services import masking, totals
+from app.services import masking
 from app.services.activity import journal, tasks
 from app.services.common.hub import Hub
+from app.services.counting import totals
 from app.services.reporting import incidents, intake
 from app.store.tables.help_requests import RequestActionRow
 from app.store.tables.reports import ReportRow

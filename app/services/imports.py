@@ -41,10 +41,11 @@ from app.domain.reporting.readings import Figures
 from app.domain.reporting.receipts import Receipt
 from app.domain.reporting.reports import Channel, ReportIn
 from app.domain.reporting.series import Standing, with_derived
-from app.services import casualties, totals
+from app.services import casualties
 from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub
+from app.services.counting import totals
 from app.services.reporting import incidents, intake
 from app.store import series
 from app.store.series import SeriesKey

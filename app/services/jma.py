@@ -15,6 +15,7 @@ from app.domain.common.models import Notice
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.places import CLOCK_TOLERANCE
 from app.domain.common.problems import Conflict, Invalid
+from app.domain.counting.totals import Totals
 from app.domain.jma import LocalPicture, Telegram, TelegramKind, TelegramStatus, picture_for
 from app.domain.reporting.incidents import Hazard, Incident, IncidentKind
 from app.domain.reporting.intensity import strongest_stated
@@ -24,11 +25,11 @@ from app.domain.reporting.receipts import Withdrawal
 from app.domain.reporting.reports import ReportIn, Stage
 from app.domain.reporting.series import Series, Standing, Statement
 from app.domain.telegrams import ReceivedTelegram, TelegramOutcome, TelegramResult
-from app.domain.totals import Totals
-from app.services import obligations, totals
+from app.services import obligations
 from app.services.access import agencies
 from app.services.activity import journal, tasks
 from app.services.common.hub import Hub
+from app.services.counting import totals
 from app.services.reporting import criteria, incidents, intake, new_incidents, reports
 from app.store.paging import paginate
 from app.store.tables.incidents import IncidentRow, JoinRow

@@ -10,6 +10,8 @@ from sqlmodel import col, select
 from app.domain.activity.journal import Audience
 from app.domain.common.agencies import Actor
 from app.domain.common.problems import Conflict, FieldError, Invalid
+from app.domain.counting.rulings import Status
+from app.domain.counting.totals import Totals
 from app.domain.involvement import headquarters_of
 from app.domain.lifecycle import (
     AgencyHeadquarters,
@@ -26,12 +28,11 @@ from app.domain.reporting.incidents import Incident
 from app.domain.reporting.receipts import Receipt
 from app.domain.reporting.reports import ReportIn, Stage
 from app.domain.reporting.sections.disaster import Headquarters
-from app.domain.rulings import Status
-from app.domain.totals import Totals
-from app.services import obligations, totals
+from app.services import obligations
 from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub
+from app.services.counting import totals
 from app.services.reporting import incidents, intake
 from app.store.tables.lifecycle import LifeStepRow
 

@@ -10,6 +10,7 @@ from app.domain import involvement
 from app.domain.activity.tasks import Need
 from app.domain.common.agencies import Actor, Agency, AgencyKind, Role
 from app.domain.common.times import JST, format_moment
+from app.domain.counting.totals import Totals
 from app.domain.deadlines import Answer
 from app.domain.involvement import Impact, Involvement
 from app.domain.ledger import Account, Ledger
@@ -26,11 +27,11 @@ from app.domain.obligations import (
 )
 from app.domain.reporting.series import Standing
 from app.domain.rounds import Exemption, Round
-from app.domain.totals import Totals
-from app.services import assessments, totals
+from app.services import assessments
 from app.services.access import agencies
 from app.services.activity import tasks
 from app.services.common.hub import Hub
+from app.services.counting import totals
 from app.services.reporting import criteria
 from app.store import obligations as store
 from app.store.tables.obligations import ExemptionRow, RoundRow

@@ -19,11 +19,12 @@ from app.domain.common.agencies import Actor
 from app.domain.common.areas import municipality_code, unassigned_label
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import Conflict, FieldError, Invalid, NotFound
-from app.domain.totals import UNPLACED
-from app.services import casualties, totals
+from app.domain.counting.totals import UNPLACED
+from app.services import casualties
 from app.services.activity import journal
 from app.services.casualties import Family, family_of
 from app.services.common.hub import Hub
+from app.services.counting import totals
 from app.store import casualties as store
 from app.store.paging import paginate
 from app.store.tables.casualties import CasualtyLinkRow, CasualtyRow, DeterminationRow

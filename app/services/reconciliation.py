@@ -10,10 +10,11 @@ from app.domain.casualties.reconciliation import (
     reconcile_with_register,
 )
 from app.domain.common.agencies import Actor
-from app.services import matching, rulings, totals
+from app.services import matching
 from app.services.access import agencies
 from app.services.casualties import family_of
 from app.services.common.hub import Hub
+from app.services.counting import rulings, totals
 from app.services.reporting import incidents
 
 

@@ -6,8 +6,8 @@ from app.domain.activity.tasks import Need, TaskStatus
 from app.domain.bulletins import BulletinDraftIn, BulletinKind
 from app.domain.common.mail import DRILL_MARK
 from app.domain.common.paging import PageRequest
+from app.domain.counting.totals import Totals
 from app.domain.relay import is_due
-from app.domain.totals import Totals
 from app.services import bulletins, freezing
 from app.services.activity import tasks
 from app.services.common.hub import Hub

@@ -6,13 +6,13 @@ from uuid import UUID
 from app.domain import relief_act_records
 from app.domain.activity.tasks import Need
 from app.domain.common.agencies import Actor, AgencyKind
+from app.domain.counting.totals import Totals
 from app.domain.relief_act_records import ReliefActDecision, ReliefActTable, tabulate
 from app.domain.reporting.reports import ReportIn
 from app.domain.reporting.series import Standing
-from app.domain.totals import Totals
-from app.services import totals
 from app.services.activity import tasks
 from app.services.common.hub import Hub
+from app.services.counting import totals
 from app.services.reporting import intake
 
 

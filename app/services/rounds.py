@@ -14,10 +14,11 @@ from app.domain.reporting.incidents import Incident
 from app.domain.reporting.receipts import Receipt
 from app.domain.reporting.reports import ReportIn, Stage
 from app.domain.rounds import Exemption, ExemptionIn, NoChange, Round, RoundIn, RoundProgress
-from app.services import lifecycle, obligations, totals
+from app.services import lifecycle, obligations
 from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub
+from app.services.counting import totals
 from app.services.reporting import incidents, intake
 from app.store.tables.obligations import ExemptionRow, RoundRow
 from app.store.tables.reports import SeriesRow

@@ -11,7 +11,8 @@ from app.domain.activity.tasks import Need
 from app.domain.common.agencies import Actor
 from app.domain.common.problems import Forbidden, Invalid, NotFound
 from app.domain.common.times import format_moment
-from app.domain.regions import may_see
+from app.domain.counting.regions import may_see
+from app.domain.counting.totals import Totals
 from app.domain.routed_reports import (
     RoutedEntry,
     RoutedEntryIn,
@@ -21,10 +22,9 @@ from app.domain.routed_reports import (
     RoutedStatus,
     routed_reports,
 )
-from app.domain.totals import Totals
-from app.services import reviews, totals
 from app.services.activity import journal, tasks
 from app.services.common.hub import Hub
+from app.services.counting import reviews, totals
 from app.services.reporting import attachments, incidents
 from app.store.tables.incidents import IncidentRow
 from app.store.tables.routed_reports import RoutedEntryRow

@@ -5,13 +5,14 @@ from uuid import UUID
 from app.domain.activity.tasks import Need
 from app.domain.common.agencies import Actor
 from app.domain.common.areas import area_name
-from app.domain.regions import may_see
+from app.domain.counting.regions import may_see
+from app.domain.counting.totals import Totals
 from app.domain.reporting.sections.schools import SchoolHarm, SchoolKind
 from app.domain.school_reports import SchoolCheck, SchoolReports, school_checks, school_reports
-from app.domain.totals import Totals
-from app.services import masking, totals
+from app.services import masking
 from app.services.activity import tasks
 from app.services.common.hub import Hub
+from app.services.counting import totals
 
 
 async def listing(

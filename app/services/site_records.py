@@ -5,10 +5,11 @@ from uuid import UUID
 
 from app.domain.common.agencies import Actor
 from app.domain.common.paging import Page, PageRequest
-from app.domain.regions import may_see
-from app.domain.site_records import SiteList, SiteRecord, site_records
-from app.services import masking, totals
+from app.domain.counting.regions import may_see
+from app.domain.counting.site_records import SiteList, SiteRecord, site_records
+from app.services import masking
 from app.services.common.hub import Hub
+from app.services.counting import totals
 
 
 async def listing(

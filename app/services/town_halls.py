@@ -1,7 +1,7 @@
 """Tasks on town halls: those that are damaged, and those not yet heard of after an earthquake."""
 
 from app.domain.activity.tasks import Need
-from app.domain.totals import Totals
+from app.domain.counting.totals import Totals
 from app.domain.town_halls import DamagedTownHall, damaged_town_halls, unchecked_town_halls
 from app.services.activity import tasks
 from app.services.common.hub import Hub

@@ -21,9 +21,7 @@ from app.services import (
     outbound,
     relay,
     relief_act,
-    reviews,
     routed_reports,
-    rulings,
     school_reports,
     town_halls,
     webhooks,
@@ -33,6 +31,7 @@ from app.services.activity import events
 from app.services.common import idempotency, leases
 from app.services.common.hooks import Duty, Job, Review
 from app.services.common.hub import Hub, system_clock
+from app.services.counting import reviews, rulings
 from app.settings import Settings
 from app.store.database import Database
 from app.store.schema import migrate

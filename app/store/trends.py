@@ -8,10 +8,10 @@ import orjson
 
 from app.domain.common.agencies import Agency
 from app.domain.common.times import parse_moment
+from app.domain.counting.trends import Entry
 from app.domain.reporting.readings import Figures
 from app.domain.reporting.reports import Stage
 from app.domain.reporting.series import Statement
-from app.domain.trends import Entry
 from app.store.series import counted
 
 _REPORTS = f"""

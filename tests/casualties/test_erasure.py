@@ -1,4 +1,4 @@
-from app.services import totals
+from app.services.counting import totals
 from app.services.masking import mask_names
 from tests.support.casualties import ICHIRO, stored_text
 from tests.support.hubs import QUAKE, YATSUSHIRO, ok

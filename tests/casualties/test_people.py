@@ -1,6 +1,7 @@
 from uuid import uuid4
 
-from app.services import matching, totals
+from app.services import matching
+from app.services.counting import totals
 from tests.support.casualties import ICHIRO
 from tests.support.hubs import KUMAMOTO, UKI, YATSUSHIRO, ok, pointers
 

@@ -8,12 +8,12 @@ from playwright.async_api import expect
 import app
 from app.api.server import listen, serving
 from app.domain.bulletins import BulletinKind, BulletinState
+from app.domain.counting.rulings import Status
 from app.domain.deliveries import DeliveryStatus
 from app.domain.obligations import ObligationStatus
 from app.domain.reporting.incidents import Hazard, IncidentKind
 from app.domain.reporting.reports import Channel, Sections, Stage
 from app.domain.reporting.sections.base import section_class
-from app.domain.rulings import Status
 from app.services.access import tokens
 from tests.support.console import cell, dialog, tab, tile
 from tests.support.hubs import UKI, UTO, YATSUSHIRO, ok

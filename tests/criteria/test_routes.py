@@ -9,7 +9,8 @@ from app.domain.reporting.sections.facts import Facts
 from app.reference.criteria import national_rules
 from app.reference.governments import find_prefecture
 from app.reference.profiles import SHIPPED, load_profile
-from app.services import assessments, totals
+from app.services import assessments
+from app.services.counting import totals
 from tests.support.hubs import UKI, UTO, YATSUSHIRO, pointers
 
 

@@ -15,11 +15,11 @@ from app.documents.forms.registry import declarations, document, form_pdf, form_
 from app.documents.layout.pagination import arrange
 from app.domain.common.agencies import Agency, AgencyKind
 from app.domain.common.casualty_words import SexAndAge
+from app.domain.counting.rulings import Ruling
+from app.domain.counting.totals import total_up
 from app.domain.form_data import FormData
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.reports import Stage
-from app.domain.rulings import Ruling
-from app.domain.totals import total_up
 from tests.support.forms import (
     AT,
     FIRE_HQ,

@@ -2,11 +2,11 @@ import pytest
 from pydantic import ValidationError
 
 from app.domain.common.problems import explained
+from app.domain.counting.site_records import SiteList
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.reports import SECTION_NAMES
 from app.domain.reporting.sections.base import CheckContext
 from app.domain.reporting.sections.tallies import TALLIES
-from app.domain.site_records import SiteList
 from tests.support import forms, sheets
 from tests.support.prefectural import BUILDINGS, DAMAGE, EVERYTHING, ROAD, at, incident
 

@@ -10,9 +10,9 @@ from pypdf import PdfReader
 
 from app.documents.sheets.listing import blank_listing, municipal_listing
 from app.documents.sheets.writers import to_csv, to_pdf, to_xlsx
+from app.domain.counting.totals import total_up
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.incidents import Form
-from app.domain.totals import total_up
 from app.reference.governments import find_prefecture
 from tests.support.forms import KUMAMOTO, POLICE, incident, series
 from tests.support.sheets import NOW, YATSUSHIRO, errors, figures, read, rows_of

@@ -8,12 +8,12 @@ from app.domain.common.agencies import Agency, AgencyKind
 from app.domain.common.areas import JURISDICTION, unassigned_area
 from app.domain.common.places import validating_for
 from app.domain.common.times import JST
+from app.domain.counting.totals import total_up
 from app.domain.form_data import FormData, Heading
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.incidents import Incident
 from app.domain.reporting.reports import ReportIn
 from app.domain.reporting.series import Series, Standing, Statement
-from app.domain.totals import total_up
 from app.reference.governments import find_prefecture
 
 NOW = datetime(2026, 8, 7, 6, 0, tzinfo=JST)

@@ -8,8 +8,8 @@ import httpx
 from app.api.application import create_app
 from app.domain.common.agencies import Role, TokenIn
 from app.domain.common.times import JST, parse_moment
-from app.services import reviews
 from app.services.access import tokens
+from app.services.counting import reviews
 from app.services.wiring import DUTIES
 
 QUAKE = {"name": "令和8年熊本地震", "kind": "disaster", "hazard": "earthquake", "occurred_at": "2026-07-28T16:27"}

@@ -2,8 +2,8 @@
 
 from app.domain.common.agencies import Agency, AgencyKind
 from app.domain.common.times import parse_moment
+from app.domain.counting.totals import total_up
 from app.domain.form_data import FormData, Heading
-from app.domain.totals import total_up
 from app.reference.governments import find_prefecture
 from tests.support import forms
 

@@ -9,10 +9,10 @@ from app.documents.forms.filler import LIFELINES, Filler, as_reported, brief, ma
 from app.documents.forms.heading import foot
 from app.documents.layout import Block, Page, Text
 from app.documents.layout.elements import written
+from app.domain.counting.rulings import Status
 from app.domain.form_data import Dispute, FormData
 from app.domain.reporting.figures import CATALOGUE, RULED
 from app.domain.reporting.readings import Certainty
-from app.domain.rulings import Status
 
 TITLE = "付記"
 _FOLDED = {"injured_minor_etc": "軽傷等", "homes_half_total": "半壊"}

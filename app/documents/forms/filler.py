@@ -12,12 +12,12 @@ from app.documents.layout import Amount, Box, Choice, Value
 from app.documents.layout.elements import written
 from app.domain.common import models
 from app.domain.common.times import format_day, format_moment
+from app.domain.counting.rulings import UNSETTLED
 from app.domain.form_data import FormData, Part
 from app.domain.reporting.figures import CATALOGUE, Number
 from app.domain.reporting.readings import Certainty
 from app.domain.reporting.sections.base import UNCONFIRMED
 from app.domain.reporting.sections.facts import POSSIBLE
-from app.domain.rulings import UNSETTLED
 
 LIFELINES = tuple(key for key, figure in CATALOGUE.items() if figure.group == "ライフライン")
 BEING_CHECKED = "確認中"

@@ -2,9 +2,9 @@
 
 from app.documents.forms.filler import Filler, shown
 from app.documents.layout import Amount, Block, Box, Label, Node, Text, field, group, note, row, stack
+from app.domain.counting.rulings import UNSETTLED
 from app.domain.reporting.incidents import IncidentKind
 from app.domain.reporting.reports import Stage
-from app.domain.rulings import UNSETTLED
 
 FIRST_REPORT_NOTE = note(
     "（注）第1報は迅速性を最優先とし、覚知後30分以内を原則に、分かる範囲で記載する。"

@@ -11,15 +11,15 @@ from app.documents.sheets.areas import NO_CODE
 from app.documents.sheets.columns import LATEST_TITLE, STATUS_TITLE
 from app.documents.sheets.labels import heading_of
 from app.documents.sheets.records import ListKind
-from app.domain.area_totals import NO_FIGURE, AreaTotals
 from app.domain.common.places import Municipality
 from app.domain.common.times import format_moment
+from app.domain.counting.area_totals import NO_FIGURE, AreaTotals
+from app.domain.counting.rulings import Status
+from app.domain.counting.totals import TOTAL, Total, Totals, add_up
+from app.domain.counting.trends import Trends
 from app.domain.reporting.figures import CATALOGUE, RULED, Figure, Number
 from app.domain.reporting.incidents import Form, Incident
 from app.domain.reporting.readings import Certainty
-from app.domain.rulings import Status
-from app.domain.totals import TOTAL, Total, Totals, add_up
-from app.domain.trends import Trends
 
 NAME = "市町村別一覧"
 NO_NUMBER = "―"

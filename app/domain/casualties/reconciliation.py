@@ -7,7 +7,6 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field
 
-from app.domain.area_totals import AreaTotals
 from app.domain.casualties.ages import OLDEST, read_age
 from app.domain.casualties.categories import FIGURE_KEYS, INJURED
 from app.domain.casualties.counts import Census, RegisterCount, Tally, explain
@@ -18,7 +17,8 @@ from app.domain.common.models import Model, Notice, View
 from app.domain.common.places import MunicipalityCode
 from app.domain.common.problems import Conflict, Invalid
 from app.domain.common.text import Line, Name, Reason
-from app.domain.reconciliation import (
+from app.domain.counting.area_totals import AreaTotals
+from app.domain.counting.reconciliation import (
     MadeRuling,
     ReconciledArea,
     Reconciliation,
@@ -27,10 +27,10 @@ from app.domain.reconciliation import (
     reconcile_area,
     whole_version,
 )
+from app.domain.counting.rulings import short_digest
+from app.domain.counting.totals import UNPLACED, Totals
 from app.domain.reporting.figures import CATALOGUE, RULED
 from app.domain.reporting.readings import Figures
-from app.domain.rulings import short_digest
-from app.domain.totals import UNPLACED, Totals
 
 # Lists of the living are seldom complete, so each of these groups is ruled only once the register holds all of it.
 _RULED_WHEN_COMPLETE = (("safety_unknown",), ("cardiac_arrest",), tuple(sorted(each.value for each in INJURED)))

@@ -6,8 +6,8 @@ from fastapi import Query
 from app.domain.activity.tasks import Task, TaskClosing, TaskStatus
 from app.domain.common.paging import Page
 from app.routers.common import OperatorCall, Paging, new_router
-from app.services import reviews
 from app.services.activity import tasks
+from app.services.counting import reviews
 
 router = new_router("タスク")
 

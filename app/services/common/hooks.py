@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from app.domain.totals import Totals
+from app.domain.counting.totals import Totals
 
 if TYPE_CHECKING:
     from app.services.common.hub import Hub

@@ -16,7 +16,7 @@ from app.domain.common.agencies import Actor, AgencyKind
 from app.domain.common.areas import municipality_code
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import FieldError, Forbidden, Invalid, NotFound
-from app.domain.regions import may_see
+from app.domain.counting.regions import may_see
 from app.domain.reporting.attachments import FILE_TYPES, Attachment, FileType, file_type, safe_filename
 from app.services.access import agencies
 from app.services.activity import journal

@@ -8,10 +8,10 @@ from app.documents.forms.prefectural import grid, parts
 from app.documents.forms.prefectural.aichi_items import AICHI, COSTS_NOTE, LIST_HALVES, TIMES, numbers_of, unit_of
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Block, Box, Label, Node, Page, Text, Value, field, group, note, row, stack
+from app.domain.counting.rulings import least_settled
 from app.domain.form_data import Part
 from app.domain.reporting.sections.disaster import HeadquartersKind
 from app.domain.reporting.series import least_certain
-from app.domain.rulings import least_settled
 
 LIST_TITLE = "被害状況報告市町村別一覧"
 _COLUMNS_A_SHEET = 9

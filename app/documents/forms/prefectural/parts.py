@@ -8,12 +8,12 @@ from app.documents.forms.heading import foot, number_box, remarks
 from app.documents.forms.registry import Source
 from app.documents.layout import Amount, Block, Box, Choice, Label, Node, Text, group, row, stack
 from app.documents.layout.elements import written
+from app.domain.counting.rulings import UNSETTLED
 from app.domain.form_data import Part
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.readings import Certainty
 from app.domain.reporting.reports import Stage
 from app.domain.reporting.series import least_certain
-from app.domain.rulings import UNSETTLED
 
 GAP = Text("", space_before=2, printed_only=True)
 ONE_REPORT: tuple[Source, ...] = ("report", "blank")

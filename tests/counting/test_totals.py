@@ -1,6 +1,6 @@
 import pytest
 
-from app.services import totals as totals_service
+from app.services.counting import totals as totals_service
 from tests.support.hubs import KUMAMOTO, UKI, UTO, YATSUSHIRO, ok
 
 

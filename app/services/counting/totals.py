@@ -16,11 +16,11 @@ from sqlmodel import col, or_, select
 
 from app.domain.common.agencies import Agency
 from app.domain.common.casualty_words import SexAndAge
+from app.domain.counting.rulings import Ruling
+from app.domain.counting.totals import UNPLACED, Snapshot, Totals, total_up
 from app.domain.reporting.incidents import Incident
 from app.domain.reporting.readings import Figures
 from app.domain.reporting.series import Series, Standing
-from app.domain.rulings import Ruling
-from app.domain.totals import UNPLACED, Snapshot, Totals, total_up
 from app.services.access import agencies
 from app.services.common.hub import Hub
 from app.services.reporting import incidents

@@ -10,9 +10,9 @@ from uuid import UUID
 import structlog
 
 from app.domain.activity.journal import Audience
-from app.services import totals
 from app.services.activity import journal
 from app.services.common.hub import Hub
+from app.services.counting import totals
 from app.services.reporting import incidents
 from app.store.database import is_outage
 

@@ -9,16 +9,25 @@ from typing import Annotated
 
 from pydantic import Field
 
-from app.domain.area_totals import NO_FIGURE, AreaTotals, Cell, Memoising, Value, marks_of, readings_of, total_area
 from app.domain.common.agencies import AgencyKind
 from app.domain.common.areas import JURISDICTION, area_name, unassigned_area
 from app.domain.common.places import Prefecture
+from app.domain.counting.area_totals import (
+    NO_FIGURE,
+    AreaTotals,
+    Cell,
+    Memoising,
+    Value,
+    marks_of,
+    readings_of,
+    total_area,
+)
+from app.domain.counting.rulings import STATUS_BY_CERTAINTY, Ruling, Status, least_settled
 from app.domain.reporting.figures import CALLS_119, CATALOGUE, RULABLE, RULED, Number
 from app.domain.reporting.incidents import Incident
 from app.domain.reporting.readings import Certainty, Figures
 from app.domain.reporting.reports import Sections
 from app.domain.reporting.series import INSIDE, Series, Standing, least_certain, with_derived
-from app.domain.rulings import STATUS_BY_CERTAINTY, Ruling, Status, least_settled
 
 UNPLACED = unassigned_area("市町村未指定")
 """Where a fire or accident is counted while its reports name no municipality."""

@@ -8,12 +8,12 @@ import orjson
 from fastapi import Query, Response
 from pydantic import Field
 
-from app.domain.area_totals import AreaTotals, Cell
 from app.domain.common.times import Moment
+from app.domain.counting.area_totals import AreaTotals, Cell
+from app.domain.counting.totals import Change, CrossCheck, Total, Totals
 from app.domain.reporting.incidents import Incident
-from app.domain.totals import Change, CrossCheck, Total, Totals
 from app.routers.common import AnyCall, IncidentId, new_router
-from app.services import totals
+from app.services.counting import totals
 
 router = new_router("集計")
 

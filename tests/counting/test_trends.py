@@ -8,15 +8,15 @@ from hypothesis import strategies as st
 from app.domain.common.agencies import Agency, AgencyKind
 from app.domain.common.areas import JURISDICTION, unassigned_area
 from app.domain.common.times import JST
+from app.domain.counting.rulings import Ruling
+from app.domain.counting.totals import total_up
+from app.domain.counting.trends import Entry, Question, figures_behind, replay
 from app.domain.reporting.incidents import Incident
 from app.domain.reporting.readings import Figures
 from app.domain.reporting.reports import Stage
 from app.domain.reporting.series import Series, Standing, Statement
-from app.domain.rulings import Ruling
-from app.domain.totals import total_up
-from app.domain.trends import Entry, Question, figures_behind, replay
 from app.reference.governments import find_prefecture
-from app.services import trends
+from app.services.counting import trends
 from tests.support.hubs import UKI, YATSUSHIRO, ok
 
 START = datetime(2026, 7, 29, tzinfo=JST)

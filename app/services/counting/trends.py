@@ -9,13 +9,13 @@ from uuid import UUID
 
 from app.domain.common.agencies import Agency
 from app.domain.common.places import Prefecture
+from app.domain.counting.rulings import Ruling
+from app.domain.counting.totals import Totals
+from app.domain.counting.trends import Question, Trends, figures_behind, replay
 from app.domain.reporting.incidents import Incident
-from app.domain.rulings import Ruling
-from app.domain.totals import Totals
-from app.domain.trends import Question, Trends, figures_behind, replay
-from app.services import totals
 from app.services.access import agencies
 from app.services.common.hub import Hub
+from app.services.counting import totals
 from app.store.trends import packed_reports, unpack
 
 POINTS = 200

@@ -8,12 +8,13 @@ from pydantic import Field
 from app.domain.common.paging import Page
 from app.domain.common.text import Name
 from app.domain.common.times import Moment
+from app.domain.counting.totals import Total
 from app.domain.reporting.reports import Stage
-from app.domain.totals import Total
 from app.routers.common import AnyCall, IncidentId, new_router
 from app.routers.common.printing import FILE, FileFormat, FormId, download
-from app.routers.totals import TotalsAnswer, encode_totals
-from app.services import forms, regions
+from app.routers.counting.totals import TotalsAnswer, encode_totals
+from app.services import forms
+from app.services.counting import regions
 
 router = new_router("集計")
 

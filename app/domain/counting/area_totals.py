@@ -12,13 +12,21 @@ from pydantic import Field, PlainSerializer, WithJsonSchema
 from app.domain.common.agencies import AgencyKind
 from app.domain.common.areas import municipality_code
 from app.domain.common.casualty_words import DEAD, Sex, SexAndAge
+from app.domain.counting.rulings import (
+    STATUS_BY_CERTAINTY,
+    Claim,
+    Ruling,
+    Status,
+    claims_version,
+    rulings_in_force,
+    settle,
+)
 from app.domain.reporting.figures import CATALOGUE, DERIVED, RULABLE, RULED, Number
 from app.domain.reporting.incidents import Incident
 from app.domain.reporting.readings import Certainty, Figures, Reading, number_to_json
 from app.domain.reporting.reports import Sections
 from app.domain.reporting.sections.base import UNCONFIRMED, Boxes, section_of
 from app.domain.reporting.series import INSIDE, Origin, Series, derive, least_certain
-from app.domain.rulings import STATUS_BY_CERTAINTY, Claim, Ruling, Status, claims_version, rulings_in_force, settle
 
 T = TypeVar("T")
 Value = Annotated[

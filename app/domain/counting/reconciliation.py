@@ -6,17 +6,17 @@ from uuid import UUID
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
-from app.domain.area_totals import NO_FIGURE, AreaTotals
 from app.domain.common.areas import unassigned_area, unassigned_label
 from app.domain.common.casualty_words import SexAndAge
 from app.domain.common.models import Model, Notice, View
 from app.domain.common.places import MunicipalityCode
 from app.domain.common.problems import field_errors
 from app.domain.common.text import Line, Name, Reason
+from app.domain.counting.area_totals import NO_FIGURE, AreaTotals
+from app.domain.counting.rulings import Claim, Status, least_settled, short_digest
+from app.domain.counting.totals import CrossCheck, Totals
 from app.domain.reporting.figures import CATALOGUE, RULABLE
 from app.domain.reporting.readings import Certainty, Figures
-from app.domain.rulings import Claim, Status, least_settled, short_digest
-from app.domain.totals import CrossCheck, Totals
 
 
 class RulingIn(Model):

@@ -7,9 +7,9 @@ from pydantic import ConfigDict, Field
 from app.domain.common.models import View
 from app.domain.common.paging import Page
 from app.domain.common.times import Moment
+from app.domain.counting.totals import Totals
+from app.domain.counting.trends import TrendValue
 from app.domain.reporting.incidents import Incident
-from app.domain.totals import Totals
-from app.domain.trends import TrendValue
 
 _PEOPLE = ("deaths", "missing", "injured_total")
 _DISASTER = (*_PEOPLE, "homes_total", "evacuees")

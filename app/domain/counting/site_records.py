@@ -10,9 +10,9 @@ from pydantic import Field
 
 from app.domain.common.areas import area_name, municipality_code
 from app.domain.common.models import Choice, View
+from app.domain.counting.totals import Totals
 from app.domain.reporting.sections.base import unflatten
 from app.domain.reporting.series import Series
-from app.domain.totals import Totals
 
 
 class SiteList(Choice):

@@ -1,6 +1,6 @@
-from app.domain.overview import OpenIncidents
+from app.domain.counting.overview import OpenIncidents
 from app.routers.common import AnyCall, Paging, new_router
-from app.services import overview
+from app.services.counting import overview
 
 router = new_router("ダッシュボード")
 

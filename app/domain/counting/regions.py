@@ -4,9 +4,9 @@ from collections import defaultdict
 from dataclasses import replace
 
 from app.domain.common.agencies import Actor, Agency, AgencyKind
+from app.domain.counting.totals import TOTAL, Snapshot, Totals, add_up
 from app.domain.reporting.figures import CALLS_119, Number
 from app.domain.reporting.series import Series
-from app.domain.totals import TOTAL, Snapshot, Totals, add_up
 
 
 def may_see(actor: Actor, municipality: str | None, said_by: str | None = None) -> bool:

@@ -8,17 +8,17 @@ from typing import Annotated, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, PlainSerializer
 
-from app.domain.area_totals import AreaTotals, Value
 from app.domain.common.agencies import Agency
 from app.domain.common.places import Prefecture
 from app.domain.common.text import nearest, unknown_name
 from app.domain.common.times import Moment
+from app.domain.counting.area_totals import AreaTotals, Value
+from app.domain.counting.rulings import Ruling, Status
+from app.domain.counting.totals import Total, Totals, add_up, total_up
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.incidents import Incident
 from app.domain.reporting.readings import Certainty, number_to_json
 from app.domain.reporting.series import Series, Standing, Statement
-from app.domain.rulings import Ruling, Status
-from app.domain.totals import Total, Totals, add_up, total_up
 
 
 def _known_key(key: str) -> str:

@@ -4,9 +4,9 @@ from fastapi import Query
 
 from app.domain.common.paging import Page
 from app.domain.common.places import MunicipalityCode
-from app.domain.reconciliation import Confirmation, MadeRuling, RulingIn
+from app.domain.counting.reconciliation import Confirmation, MadeRuling, RulingIn
 from app.routers.common import IncidentId, OperatorCall, Paging, new_router
-from app.services import rulings
+from app.services.counting import rulings
 
 router = new_router("突合と確定")
 

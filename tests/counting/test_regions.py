@@ -1,6 +1,6 @@
 import pytest
 
-from app.domain.regions import regional_totals
+from app.domain.counting.regions import regional_totals
 from tests.support.hubs import UKI, UTO, YATSUSHIRO, ok
 from tests.support.prefectural import BUILDINGS, PEOPLE, ROAD, agency, at, series, totals
 

@@ -5,11 +5,11 @@ from uuid import UUID
 
 from app.domain.common.agencies import Agency, AgencyKind
 from app.domain.common.problems import NotFound
-from app.domain.regions import regional_totals
-from app.domain.totals import Totals
-from app.services import totals
+from app.domain.counting.regions import regional_totals
+from app.domain.counting.totals import Totals
 from app.services.access import agencies
 from app.services.common.hub import Hub
+from app.services.counting import totals
 
 
 async def office(hub: Hub, agency_id: str) -> Agency:

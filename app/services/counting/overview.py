@@ -4,9 +4,9 @@ from uuid import UUID
 
 from app.domain.common.agencies import Actor
 from app.domain.common.paging import PageRequest
-from app.domain.overview import IncidentSummary, OpenIncidents, summarise
-from app.services import totals
+from app.domain.counting.overview import IncidentSummary, OpenIncidents, summarise
 from app.services.common.hub import Hub
+from app.services.counting import totals
 from app.services.reporting import incidents
 from app.store.overview import states
 

@@ -7,21 +7,21 @@ from sqlmodel import col, select
 
 from app.domain.activity.journal import Audience
 from app.domain.activity.tasks import Need
-from app.domain.area_totals import NO_FIGURE, AreaTotals
 from app.domain.common.agencies import Actor
 from app.domain.common.areas import municipality_code, unassigned_label
 from app.domain.common.models import Notice
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import Conflict, Invalid
 from app.domain.common.text import nearest, unknown_name
-from app.domain.reconciliation import Confirmation, MadeRuling, RulingIn, describe_claims, whole_version
+from app.domain.counting.area_totals import NO_FIGURE, AreaTotals
+from app.domain.counting.reconciliation import Confirmation, MadeRuling, RulingIn, describe_claims, whole_version
+from app.domain.counting.rulings import UNSETTLED, Status
+from app.domain.counting.totals import UNPLACED, Totals
 from app.domain.reporting.figures import CATALOGUE, RULED
 from app.domain.reporting.readings import Figures
-from app.domain.rulings import UNSETTLED, Status
-from app.domain.totals import UNPLACED, Totals
-from app.services import totals
 from app.services.activity import journal, tasks
 from app.services.common.hub import Hub
+from app.services.counting import totals
 from app.services.reporting import incidents
 from app.store.paging import paginate
 from app.store.tables.rulings import RulingRow

@@ -3,9 +3,9 @@ from typing import Annotated
 from fastapi import Query
 
 from app.domain.common.places import MunicipalityCode
-from app.domain.trends import FigureKey, Trends
+from app.domain.counting.trends import FigureKey, Trends
 from app.routers.common import AnyCall, IncidentId, new_router
-from app.services import trends
+from app.services.counting import trends
 
 router = new_router("ダッシュボード")
 
