@@ -18,8 +18,8 @@ import orjson
 
 from app import logs
 from app.api.server import listen, serving
-from app.domain.casualties.snapshots import find_matches
 from app.domain.common.times import JST
+from app.domain.register.casualties.snapshots import find_matches
 from app.services.access import tokens
 from app.services.wiring import open_hub
 from app.settings import Settings

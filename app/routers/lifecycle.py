@@ -4,7 +4,8 @@ from app.domain.lifecycle import HeadquartersIn, IncidentClosing, Lifecycle, Reo
 from app.domain.reporting.incidents import Incident
 from app.domain.reporting.receipts import Receipt
 from app.routers.common import AnyCall, IncidentId, OperatorCall, ReporterCall, new_router
-from app.services import lifecycle, masking
+from app.services import lifecycle
+from app.services.register import masking
 
 router = new_router("事案の経過")
 

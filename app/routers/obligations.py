@@ -10,7 +10,8 @@ from app.domain.profiles import Profile
 from app.domain.reporting.receipts import Receipt
 from app.domain.rounds import Exemption, ExemptionIn, NoChange, Round, RoundIn, RoundProgress
 from app.routers.common import AnyCall, IncidentId, OperatorCall, ReporterCall, new_router
-from app.services import masking, obligations, rounds
+from app.services import obligations, rounds
+from app.services.register import masking
 
 router = new_router("報告義務")
 

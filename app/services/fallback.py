@@ -20,10 +20,11 @@ from app.domain.common.problems import Invalid, NotFound
 from app.domain.deliveries import TROUBLE_TEXTS, DeliveryStatus, Trouble, has_arrived, trouble_with
 from app.domain.fallback import AttemptIn, AttemptOutcome, Fallback, ReceiptIn, by_hand
 from app.domain.reporting.incidents import Incident
-from app.services import masking, outbound
+from app.services import outbound
 from app.services.access import contacts
 from app.services.activity import journal, tasks
 from app.services.common.hub import Hub
+from app.services.register import masking
 from app.services.reporting import incidents
 from app.store import bulletins
 from app.store.tables.bulletins import BulletinContentRow, BulletinRow, DeliveryRow, FollowUpRow

@@ -26,10 +26,10 @@ from app.domain.help_requests import (
 )
 from app.domain.reporting.reports import ReportIn
 from app.domain.reporting.sections.disaster import SdfRequest
-from app.services import masking
 from app.services.activity import journal, tasks
 from app.services.common.hub import Hub
 from app.services.counting import totals
+from app.services.register import masking
 from app.services.reporting import incidents, intake
 from app.store.tables.help_requests import RequestActionRow
 from app.store.tables.reports import ReportRow

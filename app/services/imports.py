@@ -18,7 +18,6 @@ from app.documents.sheets.drafts import Entry, Setting
 from app.documents.sheets.listing import amount
 from app.documents.sheets.reader import Contents, read_sheets
 from app.documents.sheets.records import ListKind
-from app.domain.casualties.records import CasualtyIn, Filed, with_references
 from app.domain.common.agencies import Actor, Agency, AgencyKind
 from app.domain.common.areas import area_name, unassigned_area
 from app.domain.common.models import Notice
@@ -34,6 +33,7 @@ from app.domain.imports import (
     edits,
     retired_rows,
 )
+from app.domain.register.casualties.records import CasualtyIn, Filed, with_references
 from app.domain.reporting import placement
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.incidents import Incident
@@ -41,11 +41,11 @@ from app.domain.reporting.readings import Figures
 from app.domain.reporting.receipts import Receipt
 from app.domain.reporting.reports import Channel, ReportIn
 from app.domain.reporting.series import Standing, with_derived
-from app.services import casualties
 from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.services.counting import totals
+from app.services.register import casualties
 from app.services.reporting import incidents, intake
 from app.store import series
 from app.store.series import SeriesKey

@@ -10,10 +10,10 @@ from app.domain.common.agencies import Actor
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import Conflict, NotFound
 from app.domain.releases import Release, ReleaseContent, ReleaseIn, ReleasePreview, ReleaseRecord, compose, digest_of
-from app.services import masking
 from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.services.counting import totals
+from app.services.register import masking
 from app.services.reporting import incidents
 from app.store.paging import paginate
 from app.store.tables.incidents import IncidentRow

@@ -9,10 +9,10 @@ from app.domain.counting.regions import may_see
 from app.domain.counting.totals import Totals
 from app.domain.reporting.sections.schools import SchoolHarm, SchoolKind
 from app.domain.school_reports import SchoolCheck, SchoolReports, school_checks, school_reports
-from app.services import masking
 from app.services.activity import tasks
 from app.services.common.hub import Hub
 from app.services.counting import totals
+from app.services.register import masking
 
 
 async def listing(

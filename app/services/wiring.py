@@ -16,7 +16,6 @@ from app.services import (
     help_requests,
     jma,
     jma_feeds,
-    matching,
     obligations,
     outbound,
     relay,
@@ -32,6 +31,7 @@ from app.services.common import idempotency, leases
 from app.services.common.hooks import Duty, Job, Review
 from app.services.common.hub import Hub, system_clock
 from app.services.counting import reviews, rulings
+from app.services.register import matching
 from app.settings import Settings
 from app.store.database import Database
 from app.store.schema import migrate

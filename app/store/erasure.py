@@ -8,7 +8,7 @@ from uuid import UUID
 from sqlalchemy import JSON, Column, String, Table, TypeDecorator
 from sqlmodel import SQLModel
 
-from app.domain.casualties.records import AUTOMATIC_REFERENCE
+from app.domain.register.casualties.records import AUTOMATIC_REFERENCE
 
 MaskAll = Callable[[Sequence[str]], Awaitable[dict[int, str]]]
 """Given JSON texts, returns by position those that it has changed."""
