@@ -13,8 +13,8 @@ import orjson
 
 from app.domain.reporting.new_incidents import IncidentIn
 from app.domain.reporting.reports import ReportIn
-from app.services import obligations
 from app.services.counting import totals
+from app.services.duties import obligations
 from app.services.reporting import intake, new_incidents
 from app.services.wiring import open_hub
 from app.settings import Settings

@@ -10,10 +10,10 @@ from app.domain.common.models import Model
 from app.domain.common.places import MunicipalityCode
 from app.domain.common.problems import field_errors
 from app.domain.common.text import Name
-from app.domain.deadlines import Deadline
+from app.domain.duties.deadlines import Deadline
+from app.domain.duties.routing_table import Routing
 from app.domain.reporting.criteria.rules import OwnRule
 from app.domain.reporting.sections.facts import SeismicIntensity
-from app.domain.routing import Routing
 
 
 def _code_as_text(value: Any) -> Any:

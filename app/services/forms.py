@@ -19,10 +19,10 @@ from app.domain.reporting.receipts import StoredReport
 from app.domain.reporting.reports import Stage
 from app.domain.reporting.sections.base import Boxes
 from app.domain.reporting.series import Series, Standing, Statement
-from app.services import assessments
 from app.services.access import agencies
 from app.services.common.hub import Hub
 from app.services.counting import totals
+from app.services.duties import assessments
 from app.services.reporting import criteria, incidents, reports
 from app.store import series
 from app.store.tables.reports import PersonalBoxesRow, ReportRow

@@ -17,8 +17,8 @@ from app.domain.form_data import FormData, Heading
 from app.domain.relay import Picture, Trigger, triggers
 from app.domain.reporting.criteria.assessment import Assessment, Duty
 from app.domain.reporting.reports import Stage
-from app.services import assessments
 from app.services.common.hub import Hub
+from app.services.duties import assessments
 from app.services.register import masking
 from app.services.reporting import attachments, incidents
 from app.store import bulletins

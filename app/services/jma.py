@@ -25,11 +25,11 @@ from app.domain.reporting.receipts import Withdrawal
 from app.domain.reporting.reports import ReportIn, Stage
 from app.domain.reporting.series import Series, Standing, Statement
 from app.domain.telegrams import ReceivedTelegram, TelegramOutcome, TelegramResult
-from app.services import obligations
 from app.services.access import agencies
 from app.services.activity import journal, tasks
 from app.services.common.hub import Hub
 from app.services.counting import totals
+from app.services.duties import obligations
 from app.services.reporting import criteria, incidents, intake, new_incidents, reports
 from app.store.paging import paginate
 from app.store.tables.incidents import IncidentRow, JoinRow

@@ -7,30 +7,22 @@ from datetime import datetime
 from app.domain.common.places import Prefecture
 from app.reference.governments import find_prefecture
 from app.reference.profiles import load_profile
-from app.services import (
-    bulletin_mail,
-    bulletins,
-    deliveries,
-    direct_reports,
-    fallback,
-    help_requests,
-    jma,
-    jma_feeds,
-    obligations,
-    outbound,
-    relay,
-    relief_act,
-    routed_reports,
-    school_reports,
-    town_halls,
-    webhooks,
-)
+from app.services import bulletin_mail, bulletins, deliveries, fallback, jma, jma_feeds, outbound, relay, webhooks
 from app.services.access import agencies, contacts
 from app.services.activity import events
 from app.services.common import idempotency, leases
 from app.services.common.hooks import Duty, Job, Review
 from app.services.common.hub import Hub, system_clock
 from app.services.counting import reviews, rulings
+from app.services.duties import (
+    direct_reports,
+    help_requests,
+    obligations,
+    relief_act,
+    routed_reports,
+    school_reports,
+    town_halls,
+)
 from app.services.register import matching
 from app.settings import Settings
 from app.store.database import Database

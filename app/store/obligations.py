@@ -6,9 +6,9 @@ from typing import Any
 from uuid import UUID
 
 from app.domain.common.times import JST
-from app.domain.deadlines import Answer
-from app.domain.lifecycle import LifeStep
-from app.domain.obligations import History, Received, Window
+from app.domain.duties.deadlines import Answer
+from app.domain.duties.lifecycle import LifeStep
+from app.domain.duties.obligations import History, Received, Window
 
 # `stage <> 'flash'` is spelt out so that the partial index is used.
 _STAGES = {

@@ -6,10 +6,10 @@ from uuid import uuid4
 
 from app.domain.access.contacts import Registry, party_for
 from app.domain.common.models import Notice
+from app.domain.duties.town_halls import office_check_notices
 from app.domain.reporting.receipts import Receipt
 from app.domain.reporting.report_notices import notices_on
 from app.domain.reporting.series import Series, Standing, Statement
-from app.domain.town_halls import office_check_notices
 from app.services.common.hub import Hub
 from app.services.reporting import criteria
 from app.services.reporting.placement import Filing

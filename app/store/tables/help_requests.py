@@ -5,7 +5,7 @@ from uuid import UUID
 from sqlalchemy import CheckConstraint
 from sqlmodel import Field, SQLModel
 
-from app.domain.help_requests import RequestStep
+from app.domain.duties.help_requests import RequestStep
 from app.store.columns import json_column, one_of, sequence_column, time_column
 
 

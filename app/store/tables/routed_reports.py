@@ -4,7 +4,7 @@ from uuid import UUID
 from sqlalchemy import CheckConstraint
 from sqlmodel import Field, SQLModel
 
-from app.domain.routed_reports import RoutedOutcome
+from app.domain.duties.routed_reports import RoutedOutcome
 from app.store.columns import json_column, one_of, sequence_column, time_column
 
 
