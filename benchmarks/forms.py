@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from app.documents.forms.registry import form_pdf, form_text, form_workbook
 from app.domain.common.agencies import JMA_AGENCY_ID, Agency, AgencyKind
-from app.domain.form_data import FormData
+from app.domain.fdma.form_data import FormData
 from app.reference.governments import find_prefecture
 from tests.support.forms import REPORTS, of_totals, series
 

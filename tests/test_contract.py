@@ -23,7 +23,7 @@ from schemathesis.specs.openapi import checks
 from app.api.openapi import objects_in
 from app.api.pages import document_text
 from app.domain.common.times import parse_moment
-from app.services import outbound
+from app.services.fdma import outbound
 from tests.support.populated import HAGI, HOFU, NOW, SETTINGS, YAMAGUCHI, populate
 
 EXAMPLES = int(os.environ.get("SOKUHO_TEST_EXAMPLES", 4))

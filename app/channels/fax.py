@@ -6,7 +6,7 @@ import httpx
 
 from app.channels import http
 from app.domain.common.mail import File
-from app.domain.deliveries import Outcome, Result
+from app.domain.fdma.deliveries import Outcome, Result
 
 _VIA = "fax-gateway"
 

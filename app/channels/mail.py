@@ -19,7 +19,7 @@ from urllib.parse import unquote, urlsplit
 import aiosmtplib
 
 from app.domain.common.mail import Mail
-from app.domain.deliveries import Outcome, Result
+from app.domain.fdma.deliveries import Outcome, Result
 
 _DEFAULT_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
 # Old relays damage 8-bit mail. Headers that are already folded are left as they are.

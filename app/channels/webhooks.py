@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from app.channels import http
-from app.domain.deliveries import Outcome, Result
+from app.domain.fdma.deliveries import Outcome, Result
 
 _SECRET_PREFIX = "whsec_"
 _TIMEOUT = 15.0

@@ -8,7 +8,7 @@ import typer
 from app.cli.local import DataDirOption, database, load_settings
 
 if TYPE_CHECKING:
-    from app.domain.route_checks import Finding
+    from app.domain.fdma.line_checks import Finding
 
 commands = typer.Typer()
 
@@ -19,14 +19,15 @@ def check(
     repair: Annotated[bool, typer.Option("--repair", help="Rebuild standing figures that are wrong.")] = False,
 ) -> None:
     """Test the database, mail and contacts, and verify standing figures against the reports. Nothing is sent."""
-    from app.services import integrity, route_checks
+    from app.services import integrity
+    from app.services.fdma import line_checks
     from app.services.wiring import open_hub
 
     settings = load_settings(data_dir=data_dir)
 
     async def examine(url: str) -> "list[Finding]":
         async with open_hub(settings, url) as hub:
-            return [*await integrity.check(hub, repair=repair), *await route_checks.check(hub)]
+            return [*await integrity.check(hub, repair=repair), *await line_checks.check(hub)]
 
     with database(settings, share=True) as url:
         findings = asyncio.run(examine(url))

@@ -5,7 +5,7 @@ from functools import cache
 from app.documents.contacts import letter
 from app.documents.forms.registry import Format, declarations, render
 from app.documents.layout import render_pdf
-from app.domain.form_data import FormData
+from app.domain.fdma.form_data import FormData
 
 
 def render_frozen(form: str, file_format: Format, receiver: str | None = None) -> bytes:

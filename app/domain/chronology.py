@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field
 
-from app.domain.bulletins import BulletinKind
 from app.domain.common.models import View
 from app.domain.common.times import Moment
-from app.domain.deliveries import DeliveryStatus
-from app.domain.relay import Trigger
+from app.domain.fdma.bulletins import BulletinKind
+from app.domain.fdma.deliveries import DeliveryStatus
+from app.domain.fdma.relay import Trigger
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.readings import Certainty, Figures
 

@@ -13,7 +13,7 @@ from app.documents.forms.registry import Format, FormDeclaration, Source, declar
 from app.domain.common.agencies import Actor, Agency, AgencyKind
 from app.domain.common.problems import NotFound
 from app.domain.counting.totals import Totals
-from app.domain.form_data import FormData, Heading
+from app.domain.fdma.form_data import FormData, Heading
 from app.domain.reporting.incidents import Incident
 from app.domain.reporting.receipts import StoredReport
 from app.domain.reporting.reports import Stage

@@ -1,8 +1,8 @@
 """Whether this replica can take a report now, and what is waiting."""
 
 from app.domain.common.problems import Unavailable
-from app.services import bulletins
 from app.services.common.hub import Hub
+from app.services.fdma import bulletins
 from app.store.database import CONNECT_TIMEOUT, is_outage
 
 # Fails on a standby, and on a full disk (the series spills to a temporary file), yet leaves nothing behind.

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 from uuid import UUID
 
+from app.domain.fdma.line_checks import Finding
 from app.domain.reporting.series import Standing
-from app.domain.route_checks import Finding
 from app.services import health
 from app.services.activity import journal
 from app.services.common.hub import Hub

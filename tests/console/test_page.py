@@ -7,10 +7,10 @@ from playwright.async_api import expect
 
 import app
 from app.api.server import listen, serving
-from app.domain.bulletins import BulletinKind, BulletinState
 from app.domain.counting.rulings import Status
-from app.domain.deliveries import DeliveryStatus
 from app.domain.duties.obligations import ObligationStatus
+from app.domain.fdma.bulletins import BulletinKind, BulletinState
+from app.domain.fdma.deliveries import DeliveryStatus
 from app.domain.reporting.incidents import Hazard, IncidentKind
 from app.domain.reporting.reports import Channel, Sections, Stage
 from app.domain.reporting.sections.base import section_class

@@ -17,7 +17,7 @@ from app.domain.common.agencies import Agency, AgencyKind
 from app.domain.common.casualty_words import SexAndAge
 from app.domain.counting.rulings import Ruling
 from app.domain.counting.totals import total_up
-from app.domain.form_data import FormData
+from app.domain.fdma.form_data import FormData
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.reports import Stage
 from tests.support.forms import (

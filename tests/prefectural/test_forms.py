@@ -8,7 +8,7 @@ import pytest
 from app.documents.forms.prefectural.aichi_items import DAMAGE_COLUMNS, LIST_HALVES, numbers_of
 from app.documents.forms.registry import declarations, document, form_text, form_workbook
 from app.documents.layout.pagination import arrange
-from app.domain.form_data import FormData, Heading
+from app.domain.fdma.form_data import FormData, Heading
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.sections.base import section_class
 from app.domain.reporting.sections.prefectural import PrefecturalSections

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from app.documents.forms.registry import form_workbook
-from app.domain.form_data import FormData
+from app.domain.fdma.form_data import FormData
 from app.reference.governments import find_prefecture
 from tests.support.hubs import ok
 from tests.support.prefectural import EVERYTHING, at, printed_report

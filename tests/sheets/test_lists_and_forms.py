@@ -9,7 +9,7 @@ from app.documents.forms.registry import form_workbook
 from app.documents.sheets.listing import blank_list
 from app.documents.sheets.records import report_lists
 from app.documents.sheets.writers import to_csv
-from app.domain.form_data import FormData
+from app.domain.fdma.form_data import FormData
 from app.domain.reporting.series import with_derived
 from tests.support import forms
 from tests.support.sheets import PEOPLE, UKI, YATSUSHIRO, delimited, errors, read, refusal, rows_of, warnings

@@ -9,7 +9,7 @@ from app.domain.common.areas import JURISDICTION, unassigned_area
 from app.domain.common.places import validating_for
 from app.domain.common.times import JST
 from app.domain.counting.totals import total_up
-from app.domain.form_data import FormData, Heading
+from app.domain.fdma.form_data import FormData, Heading
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.incidents import Incident
 from app.domain.reporting.reports import ReportIn

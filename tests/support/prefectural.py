@@ -3,7 +3,7 @@
 from app.domain.common.agencies import Agency, AgencyKind
 from app.domain.common.times import parse_moment
 from app.domain.counting.totals import total_up
-from app.domain.form_data import FormData, Heading
+from app.domain.fdma.form_data import FormData, Heading
 from app.reference.governments import find_prefecture
 from tests.support import forms
 

@@ -10,7 +10,7 @@ from app.documents.forms.heading import foot
 from app.documents.layout import Block, Page, Text
 from app.documents.layout.elements import written
 from app.domain.counting.rulings import Status
-from app.domain.form_data import Dispute, FormData
+from app.domain.fdma.form_data import Dispute, FormData
 from app.domain.reporting.figures import CATALOGUE, RULED
 from app.domain.reporting.readings import Certainty
 

@@ -4,7 +4,7 @@ from app.documents.forms.filler import LIFELINES, Filler, shown
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Block, Box, Column, Page, Table, Text, Value, note
 from app.domain.common.times import JST
-from app.domain.form_data import Part
+from app.domain.fdma.form_data import Part
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.incidents import IncidentKind
 

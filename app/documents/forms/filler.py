@@ -13,7 +13,7 @@ from app.documents.layout.elements import written
 from app.domain.common import models
 from app.domain.common.times import format_day, format_moment
 from app.domain.counting.rulings import UNSETTLED
-from app.domain.form_data import FormData, Part
+from app.domain.fdma.form_data import FormData, Part
 from app.domain.reporting.figures import CATALOGUE, Number
 from app.domain.reporting.readings import Certainty
 from app.domain.reporting.sections.base import UNCONFIRMED

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from app.documents.forms.filler import Filler, titled
 from app.documents.layout import Block, Label, Node, Text, group, row, stack
 from app.documents.layout.elements import written
-from app.domain.form_data import Part
+from app.domain.fdma.form_data import Part
 from app.domain.reporting.figures import CATALOGUE, Figure
 from app.domain.reporting.reports import Sections
 from app.domain.reporting.sections.accidents import AccidentSections

@@ -10,7 +10,7 @@ from typing import Literal
 from app.documents import forms
 from app.documents.forms.filler import Filler
 from app.documents.layout import Document, Page, render_pdf, render_text, render_workbook
-from app.domain.form_data import FormData
+from app.domain.fdma.form_data import FormData
 from app.domain.reporting.incidents import IncidentKind
 
 Format = Literal["pdf", "xlsx", "txt"]

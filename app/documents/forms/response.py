@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from app.documents.forms.filler import Filler, brief, shown
 from app.documents.layout import Box, Node, Value, stack
-from app.domain.form_data import Part, PartKind
+from app.domain.fdma.form_data import Part, PartKind
 from app.domain.reporting.sections.disaster import Headquarters, HeadquartersKind, ReliefActApplication, SdfRequest
 
 PREFECTURE: tuple[PartKind, ...] = ("prefecture",)

@@ -11,12 +11,12 @@ from uuid import UUID
 from sqlmodel import col, delete, select
 
 from app.domain.activity.journal import Audience
-from app.domain.bulletins import MailedFile
 from app.domain.common.agencies import Actor, AgencyKind
 from app.domain.common.areas import municipality_code
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import FieldError, Forbidden, Invalid, NotFound
 from app.domain.counting.regions import may_see
+from app.domain.fdma.bulletins import MailedFile
 from app.domain.reporting.attachments import FILE_TYPES, Attachment, FileType, file_type, safe_filename
 from app.services.access import agencies
 from app.services.activity import journal

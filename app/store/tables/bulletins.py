@@ -6,8 +6,8 @@ from sqlalchemy import CheckConstraint, Index, UniqueConstraint, text
 from sqlmodel import Field, SQLModel
 
 from app.domain.access.contacts import ContactChannel
-from app.domain.bulletins import BulletinKind
-from app.domain.deliveries import DeliveryStatus
+from app.domain.fdma.bulletins import BulletinKind
+from app.domain.fdma.deliveries import DeliveryStatus
 from app.store.columns import id_column, json_column, one_of, sequence_column, time_column
 
 

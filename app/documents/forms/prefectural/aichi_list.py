@@ -9,7 +9,7 @@ from app.documents.forms.prefectural.aichi_items import AICHI, COSTS_NOTE, LIST_
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Block, Box, Label, Node, Page, Text, Value, field, group, note, row, stack
 from app.domain.counting.rulings import least_settled
-from app.domain.form_data import Part
+from app.domain.fdma.form_data import Part
 from app.domain.reporting.sections.disaster import HeadquartersKind
 from app.domain.reporting.series import least_certain
 

@@ -27,7 +27,7 @@ from app.documents.layout import (
     stack,
 )
 from app.domain.common.text import fold
-from app.domain.form_data import Part
+from app.domain.fdma.form_data import Part
 from app.domain.reporting.figures import CATALOGUE, Number
 from app.domain.reporting.readings import Certainty
 from app.domain.reporting.sections.disaster import HeadquartersKind

@@ -9,7 +9,7 @@ from app.documents.forms.registry import Source
 from app.documents.layout import Amount, Block, Box, Choice, Label, Node, Text, group, row, stack
 from app.documents.layout.elements import written
 from app.domain.counting.rulings import UNSETTLED
-from app.domain.form_data import Part
+from app.domain.fdma.form_data import Part
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.readings import Certainty
 from app.domain.reporting.reports import Stage

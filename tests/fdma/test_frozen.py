@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from app.documents.bulletins import render_frozen
-from app.domain.relay import Picture
+from app.domain.fdma.relay import Picture
 
 STORED = list(map(json.loads, Path(__file__).with_name("frozen_bulletins.jsonl").read_text("utf-8").splitlines()))
 

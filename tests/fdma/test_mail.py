@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from app.channels.mail import MailServer, capture, encode, probe, send
 from app.domain.common.mail import File, Mail, what_fits
-from app.domain.deliveries import Result
+from app.domain.fdma.deliveries import Result
 from tests.support.mail_server import LoopbackMailServer, Received
 
 SENDER = "hub@pref.example.jp"

@@ -2,7 +2,7 @@ import pytest
 
 from app.channels.fax import FaxGateway, send
 from app.domain.common.mail import File
-from app.domain.deliveries import Result
+from app.domain.fdma.deliveries import Result
 from tests.support.http_server import HANG_UP, LoopbackHttpServer
 
 PDF = File("bulletin.pdf", "application/pdf", b"%PDF-1.7")

@@ -3,8 +3,8 @@
 import pytest
 
 from app.reference.contacts import FDMA_CONTACTS
-from app.services import route_checks
 from app.services.access import contacts
+from app.services.fdma import line_checks
 from tests.support.http_server import LoopbackHttpServer
 from tests.support.hubs import UKI, ok, pointers
 from tests.support.relay import DRILL, FDMA, pdf_pages
@@ -104,7 +104,7 @@ async def test_a_test_fax_goes_through_the_gateway(start_relay):
 async def test_the_check_reaches_the_server_and_sends_nothing(relay, mail, up, level):
     if not up:
         mail.stop()
-    levels = {finding.subject: finding.level for finding in await route_checks.check(relay.hub)}
+    levels = {finding.subject: finding.level for finding in await line_checks.check(relay.hub)}
     assert levels[f"mail server {mail.url}"] == level
     assert (levels["FDMA contacts (after hours)"], levels["contacts not tested within a year"]) == ("ok", "warning")
     assert mail.received == []

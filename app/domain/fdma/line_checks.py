@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field
 
 from app.domain.access.contacts import ContactChannel, ContactId, Party
 from app.domain.common.models import Model, View
-from app.domain.deliveries import DeliveryStatus
+from app.domain.fdma.deliveries import DeliveryStatus
 
 Level = Literal["ok", "warning", "error"]
 

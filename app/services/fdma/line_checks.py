@@ -7,16 +7,16 @@ from uuid import uuid4
 from app.documents.contacts import letter
 from app.documents.layout import render_pdf
 from app.domain.access.contacts import ContactChannel, Hours, Network, Party, Registry, route
-from app.domain.bulletin_text import plain_body
 from app.domain.common.agencies import Actor
 from app.domain.common.mail import TEST_MARK, File, Mail
 from app.domain.common.problems import Conflict, Invalid
-from app.domain.deliveries import DeliveryStatus, Outcome, Result, after_attempt, best_of
-from app.domain.route_checks import Finding, Level, TrialMessageIn, TrialResult
-from app.services import bulletins, outbound
+from app.domain.fdma.bulletin_text import plain_body
+from app.domain.fdma.deliveries import DeliveryStatus, Outcome, Result, after_attempt, best_of
+from app.domain.fdma.line_checks import Finding, Level, TrialMessageIn, TrialResult
 from app.services.access import contacts
 from app.services.activity import journal
 from app.services.common.hub import Hub
+from app.services.fdma import bulletins, outbound
 
 _TEST_IS_OLD_AFTER = timedelta(days=365)
 _TEST_TEXT = (

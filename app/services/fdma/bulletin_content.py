@@ -8,13 +8,13 @@ import structlog
 from sqlmodel import col
 
 from app.documents.forms.registry import form_text
-from app.domain import bulletin_text
-from app.domain.bulletin_text import Edition
-from app.domain.bulletins import BulletinDraftIn, BulletinKind
 from app.domain.common.problems import Conflict, Invalid
 from app.domain.counting.totals import Totals
-from app.domain.form_data import FormData, Heading
-from app.domain.relay import Picture, Trigger, triggers
+from app.domain.fdma import bulletin_text
+from app.domain.fdma.bulletin_text import Edition
+from app.domain.fdma.bulletins import BulletinDraftIn, BulletinKind
+from app.domain.fdma.form_data import FormData, Heading
+from app.domain.fdma.relay import Picture, Trigger, triggers
 from app.domain.reporting.criteria.assessment import Assessment, Duty
 from app.domain.reporting.reports import Stage
 from app.services.common.hub import Hub

@@ -3,8 +3,8 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from app.domain.deliveries import DeliveryStatus as Status
-from app.domain.deliveries import Outcome, Result, after_attempt, back_off, best_of, next_turn
+from app.domain.fdma.deliveries import DeliveryStatus as Status
+from app.domain.fdma.deliveries import Outcome, Result, after_attempt, back_off, best_of, next_turn
 
 NOW = datetime(2026, 7, 28, tzinfo=UTC)
 PATIENCE = timedelta(minutes=2)

@@ -14,11 +14,11 @@ from app.domain.access.contacts import (
 )
 from app.domain.common.paging import Page
 from app.domain.common.times import Moment
-from app.domain.route_checks import TrialMessageIn, TrialResult
+from app.domain.fdma.line_checks import TrialMessageIn, TrialResult
 from app.routers.common import AdminCall, AnyCall, OperatorCall, new_router
 from app.routers.common.downloads import described, download
-from app.services import route_checks
 from app.services.access import contacts
+from app.services.fdma import line_checks
 
 router = new_router("連絡先")
 
@@ -78,4 +78,4 @@ async def change_network(call: OperatorCall, network: Network, body: NetworkChan
 @router.post("/test-messages", status_code=201, summary="試験のメールか FAX を送り、経路を確かめる")
 async def send_test_message(call: OperatorCall, body: TrialMessageIn) -> Page[TrialResult]:
     """【試験】と明記して、実際の宛先へ送ります。相手に届いたことを確かめたら、連絡先の `tested_on` に記録してください。"""
-    return Page(items=await route_checks.send_test(call.hub, call.actor, body))
+    return Page(items=await line_checks.send_test(call.hub, call.actor, body))

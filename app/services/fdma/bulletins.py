@@ -8,7 +8,13 @@ from uuid import UUID
 from sqlmodel import col, delete, select
 
 from app.domain.activity.journal import Audience
-from app.domain.bulletins import (
+from app.domain.common.agencies import Actor
+from app.domain.common.models import Notice
+from app.domain.common.paging import Page, PageRequest
+from app.domain.common.problems import Conflict, Invalid
+from app.domain.counting.rulings import UNSETTLED
+from app.domain.counting.totals import Totals
+from app.domain.fdma.bulletins import (
     Bulletin,
     BulletinDraft,
     BulletinDraftIn,
@@ -18,18 +24,12 @@ from app.domain.bulletins import (
     frozen_fields,
     state_of,
 )
-from app.domain.common.agencies import Actor
-from app.domain.common.models import Notice
-from app.domain.common.paging import Page, PageRequest
-from app.domain.common.problems import Conflict, Invalid
-from app.domain.counting.rulings import UNSETTLED
-from app.domain.counting.totals import Totals
-from app.domain.relay import Picture, Trigger
+from app.domain.fdma.relay import Picture, Trigger
 from app.domain.reporting.figures import RULED
-from app.services import bulletin_mail, deliveries, fallback, freezing, outbound
 from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.services.counting import reviews, totals
+from app.services.fdma import bulletin_content, bulletin_mail, deliveries, fallback, outbound
 from app.services.reporting import incidents
 from app.store import bulletins
 from app.store.paging import paginate
@@ -58,8 +58,8 @@ async def release(hub: Hub, actor: Actor, content: BulletinContentRow) -> None:
 async def _freeze_now(hub: Hub, incident_id: UUID, wanted: BulletinDraftIn) -> tuple[BulletinContentRow, Totals]:
     with hub.db.outside_transaction():
         current = await totals.current(hub, incident_id, follow_join=False)
-    news = await freezing.news_of(hub, current)
-    return await freezing.freeze(hub, news, wanted, news.triggers or [Trigger.OPERATOR]), current
+    news = await bulletin_content.news_of(hub, current)
+    return await bulletin_content.freeze(hub, news, wanted, news.triggers or [Trigger.OPERATOR]), current
 
 
 async def _approvable(hub: Hub, incident_id: UUID, draft_id: UUID) -> BulletinContentRow:

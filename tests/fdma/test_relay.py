@@ -7,7 +7,7 @@ import re
 import asyncpg
 import pytest
 
-from app.services import bulletins as service
+from app.services.fdma import bulletins as service
 from tests.support.hubs import UKI, UTO, ok, pointers
 from tests.support.relay import FDMA, bulletins, issue, open_tasks, pdf_pages, quake, report, statuses, wait
 

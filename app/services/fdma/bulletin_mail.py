@@ -14,14 +14,14 @@ from app.documents.bulletins import render_frozen, warm_up
 from app.documents.contacts import letter
 from app.documents.forms.registry import MEDIA_TYPES
 from app.documents.layout import render_pdf
-from app.domain import bulletin_text
 from app.domain.access.contacts import party_for
-from app.domain.bulletins import BulletinKind, MailedFile
 from app.domain.common.mail import File, Mail, what_fits
 from app.domain.common.problems import NotFound, Unavailable
-from app.services import fallback
+from app.domain.fdma import bulletin_text
+from app.domain.fdma.bulletins import BulletinKind, MailedFile
 from app.services.access import contacts
 from app.services.common.hub import Hub
+from app.services.fdma import fallback
 from app.services.reporting import attachments
 from app.store import bulletins
 from app.store.tables.bulletins import BulletinContentRow, BulletinFileRow, BulletinRow, DeliveryRow

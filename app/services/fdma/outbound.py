@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from app.channels import fax, mail, webhooks
 from app.domain.access.contacts import Party, dialled, party_for
 from app.domain.common.mail import DRILL_MARK, File, Mail, is_email_address
-from app.domain.deliveries import NO_RECIPIENT, Outcome, Result
+from app.domain.fdma.deliveries import NO_RECIPIENT, Outcome, Result
 from app.services.access import contacts
 from app.services.common.hub import Hub
 

@@ -8,22 +8,22 @@ from uuid import UUID
 from sqlalchemy.dialects.postgresql import insert
 from sqlmodel import col, delete
 
-from app.domain import bulletin_text
 from app.domain.access.contacts import ContactChannel, Network, Registry, party_for
 from app.domain.activity.journal import Audience
 from app.domain.activity.tasks import Need, TaskStatus
-from app.domain.bulletins import Delivery
 from app.domain.common.agencies import Actor
 from app.domain.common.mail import DRILL_MARK
 from app.domain.common.paging import PageRequest
 from app.domain.common.problems import Invalid, NotFound
-from app.domain.deliveries import TROUBLE_TEXTS, DeliveryStatus, Trouble, has_arrived, trouble_with
-from app.domain.fallback import AttemptIn, AttemptOutcome, Fallback, ReceiptIn, by_hand
+from app.domain.fdma import bulletin_text
+from app.domain.fdma.bulletins import Delivery
+from app.domain.fdma.deliveries import TROUBLE_TEXTS, DeliveryStatus, Trouble, has_arrived, trouble_with
+from app.domain.fdma.fallback import AttemptIn, AttemptOutcome, Fallback, ReceiptIn, by_hand
 from app.domain.reporting.incidents import Incident
-from app.services import outbound
 from app.services.access import contacts
 from app.services.activity import journal, tasks
 from app.services.common.hub import Hub
+from app.services.fdma import outbound
 from app.services.register import masking
 from app.services.reporting import incidents
 from app.store import bulletins

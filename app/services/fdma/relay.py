@@ -3,15 +3,15 @@
 from datetime import timedelta
 
 from app.domain.activity.tasks import Need, TaskStatus
-from app.domain.bulletins import BulletinDraftIn, BulletinKind
 from app.domain.common.mail import DRILL_MARK
 from app.domain.common.paging import PageRequest
 from app.domain.counting.totals import Totals
-from app.domain.relay import is_due
-from app.services import bulletins, freezing
+from app.domain.fdma.bulletins import BulletinDraftIn, BulletinKind
+from app.domain.fdma.relay import is_due
 from app.services.activity import tasks
 from app.services.common.hub import Hub
-from app.services.freezing import News
+from app.services.fdma import bulletin_content, bulletins
+from app.services.fdma.bulletin_content import News
 from app.store.tables.bulletins import GatheringRow
 
 APPROVE_BULLETIN = "approve_bulletin"
@@ -61,7 +61,7 @@ async def _approval(hub: Hub, news: News, question: str) -> Need:
 
 
 async def relay_news(hub: Hub, totals: Totals) -> None:
-    incident, news, needs = totals.incident, await freezing.news_of(hub, totals), []
+    incident, news, needs = totals.incident, await bulletin_content.news_of(hub, totals), []
     async with hub.db.session() as session:
         gathering = await session.get(GatheringRow, incident.id, with_for_update=True, populate_existing=True)
         if not news.triggers:
@@ -74,7 +74,9 @@ async def relay_news(hub: Hub, totals: Totals) -> None:
         elif question := _question(hub, news):
             needs.append(await _approval(hub, news, question))
         else:
-            await bulletins.release(hub, hub.actor, await freezing.freeze(hub, news, BulletinDraftIn(), news.triggers))
+            await bulletins.release(
+                hub, hub.actor, await bulletin_content.freeze(hub, news, BulletinDraftIn(), news.triggers)
+            )
         await tasks.sync(hub, incident, APPROVE_BULLETIN, needs)
 
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from app.domain.bulletins import BulletinKind, MailedFile
 from app.domain.common.mail import DRILL_MARK
 from app.domain.common.times import format_moment
 from app.domain.counting.rulings import UNSETTLED
 from app.domain.counting.totals import Total, Totals
-from app.domain.relay import Picture, newly_joined, newly_parted
+from app.domain.fdma.bulletins import BulletinKind, MailedFile
+from app.domain.fdma.relay import Picture, newly_joined, newly_parted
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.incidents import Incident, IncidentKind
 from app.domain.reporting.readings import Certainty

@@ -11,8 +11,8 @@ from app.domain.access.contacts import ContactChannel
 from app.domain.common.models import Choice, Model, Notice, View
 from app.domain.common.problems import field_errors
 from app.domain.common.text import Name, Reason
-from app.domain.deliveries import DeliveryStatus
-from app.domain.relay import Trigger
+from app.domain.fdma.deliveries import DeliveryStatus
+from app.domain.fdma.relay import Trigger
 from app.domain.reporting.reports import Ordinal
 
 

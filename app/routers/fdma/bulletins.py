@@ -3,7 +3,8 @@ from uuid import UUID
 
 from fastapi import Path, Query, Response
 
-from app.domain.bulletins import (
+from app.domain.common.paging import Page
+from app.domain.fdma.bulletins import (
     Bulletin,
     BulletinDraft,
     BulletinDraftIn,
@@ -12,13 +13,12 @@ from app.domain.bulletins import (
     Delivery,
     DeliveryAttempt,
 )
-from app.domain.common.paging import Page
-from app.domain.fallback import AttemptIn, Fallback, ReceiptIn
+from app.domain.fdma.fallback import AttemptIn, Fallback, ReceiptIn
 from app.domain.reporting.attachments import FILE_TYPES
 from app.routers.common import IncidentId, OperatorCall, Paging, new_router
 from app.routers.common.downloads import described, download
-from app.services import bulletin_mail, bulletins, deliveries, fallback
 from app.services.counting import reviews
+from app.services.fdma import bulletin_mail, bulletins, deliveries, fallback
 
 router = new_router("消防庁への報告")
 

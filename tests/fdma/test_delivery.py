@@ -5,9 +5,9 @@ import re
 
 import pytest
 
-from app.services import bulletin_mail, deliveries, freezing
-from app.services.bulletins import oldest_undelivered_age
 from app.services.counting import reviews
+from app.services.fdma import bulletin_mail, deliveries
+from app.services.fdma.bulletins import oldest_undelivered_age
 from tests.support.hubs import UKI
 from tests.support.mail_server import LoopbackMailServer, Received
 from tests.support.processes import Process

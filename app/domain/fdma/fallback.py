@@ -7,11 +7,11 @@ from uuid import UUID
 from pydantic import ConfigDict, Field, model_validator
 
 from app.domain.access.contacts import Address, ContactChannel, ContactId, RouteStep
-from app.domain.bulletins import Delivery
 from app.domain.common.models import Choice, Model, View
 from app.domain.common.places import PastMoment
 from app.domain.common.problems import field_errors
 from app.domain.common.text import Line, Name
+from app.domain.fdma.bulletins import Delivery
 
 
 class AttemptOutcome(Choice):

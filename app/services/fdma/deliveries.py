@@ -9,17 +9,26 @@ from uuid import UUID, uuid4
 from sqlmodel import col, select
 
 from app.domain.access.contacts import ContactChannel, party_for
-from app.domain.bulletins import DeliveryAttempt
 from app.domain.common.agencies import Actor
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import Conflict
-from app.domain.deliveries import NO_RECIPIENT, DeliveryStatus, Outcome, Result, Turn, after_attempt, best_of, next_turn
+from app.domain.fdma.bulletins import DeliveryAttempt
+from app.domain.fdma.deliveries import (
+    NO_RECIPIENT,
+    DeliveryStatus,
+    Outcome,
+    Result,
+    Turn,
+    after_attempt,
+    best_of,
+    next_turn,
+)
 from app.domain.reporting.incidents import Incident
-from app.services import bulletin_mail, fallback, outbound
 from app.services.access import contacts
 from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.services.common.leases import LEASE, Leased, keep_sending
+from app.services.fdma import bulletin_mail, fallback, outbound
 from app.services.reporting import incidents
 from app.store import bulletins
 from app.store.paging import paginate
