@@ -13,7 +13,7 @@ from defusedxml.ElementTree import fromstring
 from app.domain.common.problems import Invalid, printable
 from app.domain.common.text import clean_line, fold
 from app.domain.common.times import parse_moment
-from app.domain.jma import Observation, Telegram, TelegramKind, TelegramStatus
+from app.domain.exchange.jma import Observation, Telegram, TelegramKind, TelegramStatus
 from app.domain.reporting.sections.facts import SeismicIntensity
 
 _REPORT = "{http://xml.kishou.go.jp/jmaxml1/}Report"

@@ -7,7 +7,6 @@ from datetime import datetime
 from app.domain.common.places import Prefecture
 from app.reference.governments import find_prefecture
 from app.reference.profiles import load_profile
-from app.services import jma, jma_feeds, webhooks
 from app.services.access import agencies, contacts
 from app.services.activity import events
 from app.services.common import idempotency, leases
@@ -23,6 +22,7 @@ from app.services.duties import (
     school_reports,
     town_halls,
 )
+from app.services.exchange import jma, jma_feeds, webhooks
 from app.services.fdma import bulletin_mail, bulletins, deliveries, fallback, outbound, relay
 from app.services.register import matching
 from app.settings import Settings

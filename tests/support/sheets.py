@@ -12,7 +12,7 @@ from app.documents.sheets.reader import read_sheets
 from app.documents.sheets.records import ListKind
 from app.domain.common.problems import Problem
 from app.domain.common.times import JST
-from app.domain.imports import REGISTER, ImportOptions
+from app.domain.exchange.imports import REGISTER, ImportOptions
 from app.domain.register.casualties.records import CasualtyIn
 from app.reference.governments import find_prefecture
 from tests.support.forms import incident

@@ -13,7 +13,7 @@ from app.documents.sheets.grid import Cell, Row, quoted
 from app.documents.sheets.labels import plain
 from app.documents.sheets.tables import Table, find_municipality, is_number, is_value, is_word_for_no_number
 from app.domain.common.areas import unassigned_area, unassigned_label
-from app.domain.imports import Coverage, TableReading
+from app.domain.exchange.imports import Coverage, TableReading
 from app.domain.reporting.figures import CATALOGUE, Figure
 from app.domain.reporting.readings import Certainty, Figures, Reading, parse_reading
 from app.domain.reporting.series import derive

@@ -18,7 +18,7 @@ from app.documents.sheets.labels import (
 )
 from app.documents.sheets.tables import Heading, Table, is_serial_title, is_value
 from app.documents.sheets.titles import is_note
-from app.domain.imports import ColumnReading, ReadAs
+from app.domain.exchange.imports import ColumnReading, ReadAs
 from app.domain.reporting.figures import Figure
 
 STATUS_TITLE = "確認状況"

@@ -15,7 +15,7 @@ from app.documents.sheets.workbooks import NOT_CALCULATED, is_error_value
 from app.domain.common.places import Prefecture
 from app.domain.common.problems import explain, json_pointer
 from app.domain.common.times import format_moment
-from app.domain.imports import Coverage, ImportOptions, TableReading
+from app.domain.exchange.imports import Coverage, ImportOptions, TableReading
 from app.domain.reporting.incidents import Incident
 
 M = TypeVar("M", bound=BaseModel)

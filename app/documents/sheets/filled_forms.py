@@ -12,7 +12,7 @@ from app.documents.sheets.grid import Book, Cell
 from app.documents.sheets.tables import find_municipality
 from app.domain.common.areas import unassigned_area
 from app.domain.common.problems import Invalid
-from app.domain.imports import ColumnReading, TableReading
+from app.domain.exchange.imports import ColumnReading, TableReading
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.incidents import Form
 

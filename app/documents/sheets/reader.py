@@ -19,7 +19,7 @@ from app.domain.common.models import Notice
 from app.domain.common.places import validating_for
 from app.domain.common.problems import Invalid, TooLarge, json_pointer
 from app.domain.common.text import nearest, unknown_name
-from app.domain.imports import Coverage, TableReading
+from app.domain.exchange.imports import Coverage, TableReading
 from app.domain.reporting.reports import Channel, ReportIn
 
 MAX_REPORTS = 2_000

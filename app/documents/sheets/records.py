@@ -16,7 +16,7 @@ from app.documents.sheets.labels import figures_for, is_heading
 from app.documents.sheets.tables import Heading, find_municipality, headings_of, is_number, is_serial_title
 from app.documents.sheets.titles import is_note
 from app.domain.common.text import nearest
-from app.domain.imports import TableReading
+from app.domain.exchange.imports import TableReading
 from app.domain.reporting.reports import Sections
 from app.domain.reporting.sections.base import Record, section_class
 

@@ -14,7 +14,7 @@ from app.documents.sheets.titles import is_note
 from app.documents.sheets.workbooks import is_error_value
 from app.domain.common.places import Municipality, Prefecture
 from app.domain.common.text import fold
-from app.domain.imports import Layout
+from app.domain.exchange.imports import Layout
 from app.domain.reporting.readings import Certainty
 
 _NUMBER = re.compile(

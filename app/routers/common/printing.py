@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from fastapi import Path, Response
 
 from app.routers.common import downloads
-from app.services import forms
+from app.services.exchange import forms
 
 FormId = Annotated[
     str,

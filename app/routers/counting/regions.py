@@ -13,8 +13,8 @@ from app.domain.reporting.reports import Stage
 from app.routers.common import AnyCall, IncidentId, new_router
 from app.routers.common.printing import FILE, FileFormat, FormId, download
 from app.routers.counting.totals import TotalsAnswer, encode_totals
-from app.services import forms
 from app.services.counting import regions
+from app.services.exchange import forms
 
 router = new_router("集計")
 

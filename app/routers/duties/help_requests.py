@@ -7,8 +7,8 @@ from app.domain.common.paging import Page
 from app.domain.duties.help_requests import HelpRequest, RequestActionIn
 from app.routers.common import IncidentId, OperatorCall, ReporterCall, new_router
 from app.routers.common.printing import FILE, FileFormat, download
-from app.services import request_forms
 from app.services.duties import help_requests
+from app.services.exchange import request_forms
 
 router = new_router("応援の要請")
 

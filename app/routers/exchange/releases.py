@@ -3,10 +3,10 @@ from uuid import UUID
 from fastapi import Response
 
 from app.domain.common.paging import Page
-from app.domain.releases import Release, ReleaseIn, ReleasePreview, ReleaseRecord
+from app.domain.exchange.releases import Release, ReleaseIn, ReleasePreview, ReleaseRecord
 from app.domain.reporting.receipts import Withdrawal
 from app.routers.common import IncidentId, OpenCall, OperatorCall, Paging, new_router
-from app.services import releases
+from app.services.exchange import releases
 
 router = new_router("報道・住民への公表")
 

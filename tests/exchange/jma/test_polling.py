@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from app.services.jma_feeds import poll_feeds
+from app.services.exchange.jma_feeds import poll_feeds
 from tests.support.hubs import UKI, YATSUSHIRO
 from tests.support.jma import FeedSite, quake, weather
 

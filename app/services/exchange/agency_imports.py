@@ -7,10 +7,10 @@ from app.documents.sheets.reader import read_sheets
 from app.documents.sheets.records import ListKind
 from app.domain.common.agencies import Actor, AgencyChange, AgencyIn
 from app.domain.common.problems import Invalid
-from app.domain.imports import ImportOptions, ImportResult, ReadingOptions, RecordCounts
+from app.domain.exchange.imports import ImportOptions, ImportResult, ReadingOptions, RecordCounts
 from app.services.access import agencies
 from app.services.common.hub import Hub
-from app.services.imports import Refusals, all_or_nothing
+from app.services.exchange.imports import Refusals, all_or_nothing
 
 AGENCIES = ListKind(
     "agencies",

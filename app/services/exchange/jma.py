@@ -16,7 +16,8 @@ from app.domain.common.paging import Page, PageRequest
 from app.domain.common.places import CLOCK_TOLERANCE
 from app.domain.common.problems import Conflict, Invalid
 from app.domain.counting.totals import Totals
-from app.domain.jma import LocalPicture, Telegram, TelegramKind, TelegramStatus, picture_for
+from app.domain.exchange.jma import LocalPicture, Telegram, TelegramKind, TelegramStatus, picture_for
+from app.domain.exchange.telegrams import ReceivedTelegram, TelegramOutcome, TelegramResult
 from app.domain.reporting.incidents import Hazard, Incident, IncidentKind
 from app.domain.reporting.intensity import strongest_stated
 from app.domain.reporting.new_incidents import IncidentIn
@@ -24,7 +25,6 @@ from app.domain.reporting.readings import Figures
 from app.domain.reporting.receipts import Withdrawal
 from app.domain.reporting.reports import ReportIn, Stage
 from app.domain.reporting.series import Series, Standing, Statement
-from app.domain.telegrams import ReceivedTelegram, TelegramOutcome, TelegramResult
 from app.services.access import agencies
 from app.services.activity import journal, tasks
 from app.services.common.hub import Hub

@@ -8,7 +8,7 @@ from app.domain.common.times import Moment
 from app.domain.reporting.incidents import Form
 from app.routers.common import AnyCall, IncidentId, new_router
 from app.routers.common.downloads import described, download
-from app.services import exports
+from app.services.exchange import exports
 
 router = new_router("表の出力")
 

@@ -1,9 +1,9 @@
 from uuid import UUID
 
 from app.domain.common.paging import Page
-from app.domain.webhooks import Webhook, WebhookAttempt, WebhookChange, WebhookIn, WebhookWithSecret
+from app.domain.exchange.webhooks import Webhook, WebhookAttempt, WebhookChange, WebhookIn, WebhookWithSecret
 from app.routers.common import AdminCall, Paging, new_router
-from app.services import webhooks
+from app.services.exchange import webhooks
 
 router = new_router("Webhook")
 

@@ -4,10 +4,10 @@ from uuid import UUID
 from fastapi import Query
 
 from app.domain.common.paging import Page
+from app.domain.exchange.telegrams import TELEGRAM_LIMIT, ReceivedTelegram, TelegramResult
 from app.domain.reporting.receipts import Withdrawal
-from app.domain.telegrams import TELEGRAM_LIMIT, ReceivedTelegram, TelegramResult
 from app.routers.common import AnyCall, IncidentId, OperatorCall, Paging, body_limit, new_router
-from app.services import jma
+from app.services.exchange import jma
 
 router = new_router("気象庁の電文")
 

@@ -12,8 +12,8 @@ from app.domain.activity.tasks import Need
 from app.domain.common.agencies import Actor
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import NotFound
+from app.domain.exchange.webhooks import Webhook, WebhookAttempt, WebhookChange, WebhookIn, WebhookWithSecret, is_wanted
 from app.domain.fdma.deliveries import Outcome, Result, back_off
-from app.domain.webhooks import Webhook, WebhookAttempt, WebhookChange, WebhookIn, WebhookWithSecret, is_wanted
 from app.services.activity import events, journal, tasks
 from app.services.common.hub import Hub
 from app.services.common.leases import LEASE, Leased, keep_sending

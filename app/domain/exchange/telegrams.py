@@ -6,7 +6,7 @@ from uuid import UUID
 from pydantic import ConfigDict, Field
 
 from app.domain.common.models import Choice, Notice, View
-from app.domain.jma import TelegramKind, TelegramStatus
+from app.domain.exchange.jma import TelegramKind, TelegramStatus
 
 TELEGRAM_LIMIT = 5 * 1024 * 1024
 

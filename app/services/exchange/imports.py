@@ -23,7 +23,7 @@ from app.domain.common.areas import area_name, unassigned_area
 from app.domain.common.models import Notice
 from app.domain.common.problems import Conflict, FieldError, Forbidden, Invalid, Problem
 from app.domain.common.times import format_moment
-from app.domain.imports import (
+from app.domain.exchange.imports import (
     REGISTER,
     Coverage,
     ImportChange,

@@ -6,10 +6,10 @@ from app.documents.forms.registry import Format
 from app.domain.common.agencies import Actor
 from app.domain.common.problems import NotFound
 from app.domain.duties.help_requests import RequestKind
-from app.services import forms
 from app.services.common.hub import Hub
 from app.services.duties import help_requests
-from app.services.forms import PrintedForm
+from app.services.exchange import forms
+from app.services.exchange.forms import PrintedForm
 
 _FORMS = {RequestKind.DISPATCH: "aichi-7", RequestKind.WITHDRAWAL: "aichi-8", RequestKind.HELICOPTER: "aichi-9"}
 

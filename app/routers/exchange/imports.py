@@ -5,9 +5,9 @@ from starlette.datastructures import UploadFile
 
 from app.documents.sheets.grid import MAX_BYTES
 from app.domain.common.problems import Invalid
-from app.domain.imports import ImportOptions, ImportResult, ReadingOptions
+from app.domain.exchange.imports import ImportOptions, ImportResult, ReadingOptions
 from app.routers.common import AdminCall, Call, IncidentId, ReporterCall, body_limit, new_router
-from app.services import agency_imports, imports
+from app.services.exchange import agency_imports, imports
 
 router = new_router("表の取込")
 

@@ -11,7 +11,7 @@ from app.domain.reporting.incidents import IncidentKind
 from app.domain.reporting.reports import Stage
 from app.routers.common import AnyCall, IncidentId, ReporterCall, new_router
 from app.routers.common.printing import FILE, FileFormat, FormId, download
-from app.services import forms
+from app.services.exchange import forms
 from app.services.reporting import incidents
 
 router = new_router("様式")

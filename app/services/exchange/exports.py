@@ -19,10 +19,10 @@ from app.domain.common.agencies import Actor
 from app.domain.common.problems import NotFound
 from app.domain.common.text import nearest, unknown_name
 from app.domain.reporting.incidents import Form
-from app.services.agency_imports import AGENCIES
 from app.services.common.hub import Hub
 from app.services.counting import totals, trends
-from app.services.imports import PEOPLE
+from app.services.exchange.agency_imports import AGENCIES
+from app.services.exchange.imports import PEOPLE
 
 MUNICIPALITIES = "municipalities"
 _POINTS_AT_MOST = 2_000

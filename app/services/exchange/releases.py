@@ -9,7 +9,15 @@ from app.domain.activity.journal import Audience
 from app.domain.common.agencies import Actor
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import Conflict, NotFound
-from app.domain.releases import Release, ReleaseContent, ReleaseIn, ReleasePreview, ReleaseRecord, compose, digest_of
+from app.domain.exchange.releases import (
+    Release,
+    ReleaseContent,
+    ReleaseIn,
+    ReleasePreview,
+    ReleaseRecord,
+    compose,
+    digest_of,
+)
 from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.services.counting import totals

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from app.documents.jma import read_feed, read_telegram
 from app.domain.common.problems import Invalid
-from app.domain.jma import picture_for
+from app.domain.exchange.jma import picture_for
 from app.domain.profiles import TsunamiArea
 from app.domain.reporting.new_incidents import IncidentIn
 from app.domain.reporting.reports import ReportIn

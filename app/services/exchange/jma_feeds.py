@@ -14,10 +14,10 @@ from app.domain.activity.tasks import Need
 from app.domain.common.places import validating_for
 from app.domain.common.problems import Invalid
 from app.domain.common.times import format_moment
-from app.domain.telegrams import TELEGRAM_LIMIT
-from app.services import jma
+from app.domain.exchange.telegrams import TELEGRAM_LIMIT
 from app.services.activity import tasks
 from app.services.common.hub import Hub
+from app.services.exchange import jma
 from app.store.database import is_outage
 from app.store.tables.jma import FeedRow
 

@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from app.domain.telegrams import TELEGRAM_LIMIT
+from app.domain.exchange.telegrams import TELEGRAM_LIMIT
 from app.services.counting import totals
 from tests.support.hubs import UKI, UTO, YATSUSHIRO, ok, pointers
 from tests.support.jma import quake, telegram, tsunami, weather
