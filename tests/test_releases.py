@@ -7,7 +7,7 @@ import zipfile
 import pytest
 
 from app.api.pages import document_text
-from app.services.integrity import verify_standings
+from app.services.operations.integrity import verify_standings
 from app.store import backups
 from app.store.embedded import MAJOR_VERSION
 from tests.releases.compatibility import Comparison, lost

@@ -17,7 +17,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from app.domain.common.problems import Problem
 from app.logs import REQUEST_ID
 from app.routers.common.errors import problem_response
-from app.services.health import as_unavailable
+from app.services.operations.health import as_unavailable
 
 log = structlog.get_logger()
 _REQUESTS = Histogram(

@@ -19,8 +19,8 @@ def check(
     repair: Annotated[bool, typer.Option("--repair", help="Rebuild standing figures that are wrong.")] = False,
 ) -> None:
     """Test the database, mail and contacts, and verify standing figures against the reports. Nothing is sent."""
-    from app.services import integrity
     from app.services.fdma import line_checks
+    from app.services.operations import integrity
     from app.services.wiring import open_hub
 
     settings = load_settings(data_dir=data_dir)

@@ -5,7 +5,7 @@ import asyncio
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from app.services.integrity import verify_standings
+from app.services.operations.integrity import verify_standings
 from tests.support.hubs import UKI, YATSUSHIRO, ok
 
 examples = settings(

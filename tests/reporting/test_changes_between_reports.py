@@ -6,7 +6,7 @@ import orjson
 import pytest
 
 from app.domain.reporting.receipts import Receipt
-from app.services.integrity import verify_standings
+from app.services.operations.integrity import verify_standings
 from tests.support.hubs import UKI, UTO, ok
 
 FIRST, SECOND, THIRD = (f"2026-07-29T{hour:02}:00" for hour in (7, 8, 9))

@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from app.services.integrity import verify_standings
+from app.services.operations.integrity import verify_standings
 from tests.support.hubs import QUAKE, UKI, UTO, YATSUSHIRO
 
 

@@ -2,10 +2,10 @@ from typing import Annotated
 
 from fastapi import Query
 
-from app.domain.chronology import ChronologyEntry
 from app.domain.common.paging import Page
+from app.domain.operations.chronology import ChronologyEntry
 from app.routers.common import AnyCall, IncidentId, Paging, new_router
-from app.services import chronology
+from app.services.operations import chronology
 
 router = new_router("ダッシュボード")
 

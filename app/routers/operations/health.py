@@ -3,7 +3,7 @@ from prometheus_client import Gauge, generate_latest
 
 from app.domain.common.models import View
 from app.routers.common import AnyCall, OpenCall, new_router
-from app.services import health
+from app.services.operations import health
 
 router = new_router("運用", prefix="")
 _GAUGES = {

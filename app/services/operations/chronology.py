@@ -8,11 +8,11 @@ from sqlalchemy import ColumnElement
 from sqlmodel import col, select
 from sqlmodel.ext.asyncio.session import AsyncSession
 
-from app.domain import chronology
-from app.domain.chronology import ChronologyEntry
 from app.domain.common.agencies import Actor, Role
 from app.domain.common.areas import area_name
 from app.domain.common.paging import Page, PageRequest
+from app.domain.operations import chronology
+from app.domain.operations.chronology import ChronologyEntry
 from app.domain.reporting.readings import Figures
 from app.services.access import agencies
 from app.services.common.hub import Hub

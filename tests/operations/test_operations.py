@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-from app.services import integrity
+from app.services.operations import integrity
 from app.store import backups
 from tests.support.databases import temporary_database
 from tests.support.hubs import UKI, YATSUSHIRO, ok

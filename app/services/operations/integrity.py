@@ -5,9 +5,9 @@ from uuid import UUID
 
 from app.domain.fdma.line_checks import Finding
 from app.domain.reporting.series import Standing
-from app.services import health
 from app.services.activity import journal
 from app.services.common.hub import Hub
+from app.services.operations import health
 from app.services.reporting import incidents
 from app.store import series
 from app.store.series import SeriesKey
