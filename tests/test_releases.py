@@ -1,6 +1,7 @@
 """Today's code against every earlier release: its data opens whole, and its clients keep working."""
 
 import copy
+import importlib
 import json
 import zipfile
 
@@ -10,6 +11,7 @@ from app.api.pages import document_text
 from app.services.operations.integrity import verify_standings
 from app.store import backups
 from app.store.embedded import MAJOR_VERSION
+from tests.releases import names
 from tests.releases.compatibility import Comparison, lost
 from tests.releases.freeze import HERE, read
 from tests.support.databases import temporary_database
@@ -49,6 +51,25 @@ async def test_data_of_a_release_opens_whole_and_can_be_worked_on(release, serve
 @every_release
 def test_api_breaks_nothing_that_a_release_offered(release):
     assert Comparison(read(release / "openapi.json.gz"), json.loads(document_text())).breaks() == []
+
+
+@every_release
+def test_python_names_of_a_release_still_import_and_take_their_arguments(release):
+    assert list(names.broken(read(release / "names.json.gz"))) == []
+
+
+def test_released_path_gives_the_very_objects_of_today():
+    from app.domain.criteria import situations
+    from app.domain.criteria.rules import Rule
+
+    from app.domain.duties import totals_evidence
+    from app.domain.reporting.criteria import rules
+    from app.services import intake as released
+    from app.services.reporting import intake
+
+    assert (released, Rule, situations.of_totals) == (intake, rules.Rule, totals_evidence.of_totals)
+    with pytest.raises(ModuleNotFoundError):
+        importlib.import_module("app.domain.criteria.nothing")
 
 
 def test_comparison_notices_each_kind_of_break_and_allows_additions():

@@ -6,7 +6,7 @@ import re
 import pytest
 
 from app.services.counting import reviews
-from app.services.fdma import bulletin_mail, deliveries
+from app.services.fdma import bulletin_content, bulletin_mail, deliveries
 from app.services.fdma.bulletins import oldest_undelivered_age
 from tests.support.hubs import UKI
 from tests.support.mail_server import LoopbackMailServer, Received
@@ -251,7 +251,7 @@ async def test_a_form_that_fails_to_render_does_not_hold_up_the_text(relay, mail
 
 
 async def test_a_fault_in_the_forms_text_still_lets_the_main_figures_go(relay, mail, monkeypatch):
-    monkeypatch.setattr(freezing, "form_text", None)
+    monkeypatch.setattr(bulletin_content, "form_text", None)
     await quake(relay)
     assert "死者 3人、行方不明者 未確認" in mail.received[0].text
 

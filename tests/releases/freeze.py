@@ -14,6 +14,7 @@ from app.services.wiring import open_hub
 from app.settings import Settings
 from app.store import backups
 from app.store.embedded import MAJOR_VERSION, embedded_postgres
+from tests.releases import names
 from tests.support.hubs import Clock, Site
 from tests.support.populated import SETTINGS, YAMAGUCHI, populate
 
@@ -68,6 +69,7 @@ async def freeze(folder, scratch, url):
         folder.mkdir(exist_ok=True)
         await backups.back_up(url, folder / "backup.zip")
     write(folder / "facts.json.gz", facts)
+    write(folder / "names.json.gz", names.offered(HERE.parents[1]))
     write(folder / "openapi.json.gz", document)
 
 
