@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint openapi bench faults wheel-check pins
+.PHONY: run test lint openapi docs bench faults wheel-check pins
 
 ## Start a hub on its own PostgreSQL, play a drill through the API, and keep serving
 run: $(VENV)/.run
@@ -20,6 +20,9 @@ lint: $(VENV)/.dev
 
 openapi: $(VENV)/.run
 	$(BIN)/sokuho openapi > openapi/openapi.json
+
+docs: $(VENV)/.run
+	$(BIN)/python -m app.settings.reference > docs/reference/settings.md
 
 bench: $(VENV)/.dev
 	$(BIN)/python -m benchmarks.speed $(ARGS)

@@ -9,7 +9,7 @@ services:
     environment:
       SOKUHO_PREFECTURE: ${SOKUHO_PREFECTURE:?set it in .env}
       SOKUHO_DATABASE_URL: postgresql://sokuho:${POSTGRES_PASSWORD:?set it in .env}@database/sokuho
-    ports: ["127.0.0.1:8000:8000"] # a TLS proxy goes in front: docs/deployment.md
+    ports: ["127.0.0.1:8000:8000"] # a TLS proxy goes in front: docs/how-to/deployment.md
     volumes: ["hub:/data"]
     depends_on:
       database: { condition: service_healthy }

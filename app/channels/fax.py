@@ -1,4 +1,4 @@
-"""An HTTP fax gateway. Its contract is in docs/fax-gateway.md."""
+"""An HTTP fax gateway. Its contract is in docs/reference/fax-gateway.md."""
 
 from dataclasses import dataclass, field
 

@@ -1,4 +1,4 @@
-"""Runs docs/criteria-scenarios.md, and checks that it leaves no part of any rule untested."""
+"""Runs docs/reference/criteria-scenarios.md, and checks that it leaves no part of any rule untested."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -21,7 +21,7 @@ from app.reference.criteria import national_rules
 from app.reference.governments import find_prefecture
 from app.reference.profiles import SHIPPED, load_profile
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[2] / "docs" / "reference"
 BASELINE = "熊本県"
 PATH_BY_LABEL = (
     {figure.label: ("figures", key) for key, figure in CATALOGUE.items()}

@@ -70,7 +70,7 @@ def test_a_sixth_prefecture_writes_a_file(tmp_path, encoding, newline):
 
 
 def test_the_example_in_the_manual_loads(tmp_path):
-    page = (Path(__file__).parents[2] / "docs" / "profiles.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "reference" / "profiles.md").read_text(encoding="utf-8")
     profile = load(tmp_path, page.split("```toml")[1].split("```")[0])
     assert (len(profile.deadlines), len(profile.criteria), profile.silent_after_hours) == (4, 1, 12)
 

@@ -7,7 +7,7 @@ import re
 import asyncpg
 import pytest
 
-from app.services.fdma import bulletins as service
+from app.services.duties import obligations
 from tests.support.hubs import UKI, UTO, ok, pointers
 from tests.support.relay import FDMA, bulletins, issue, open_tasks, pdf_pages, quake, report, statuses, wait
 
@@ -260,11 +260,11 @@ async def test_the_final_bulletin_gives_lifeline_peaks_and_is_revised_only_by_a_
     assert (await issue(relay, incident, note="災害関連死の認定"))["revision"] == 2
     assert "（確定・第2版）" in mail.received[-1].subject
     assert figure(mail.received[-1].text, "(?:水道|断水)") == "250"
-    assert (await service.final_issued_at(relay.hub, incident)).isoformat() == final["issued_at"]
+    assert (await obligations.final_issued_at(relay.hub, incident)).isoformat() == final["issued_at"]
     assert await open_tasks(relay, "approve_bulletin") == []
 
     await issue(relay, incident, kind="cancellation", note="誤り")
-    assert await service.final_issued_at(relay.hub, incident) is None
+    assert await obligations.final_issued_at(relay.hub, incident) is None
 
 
 async def test_the_fdma_hears_of_a_join_and_of_a_parting_under_both_names(relay, mail):

@@ -16,7 +16,7 @@ from app.reference.criteria import national_rules
 from app.reference.governments import find_prefecture
 from app.reference.profiles import load_profile
 
-MANUAL = (Path(__file__).parents[2] / "docs/criteria.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).parents[2] / "docs/reference/criteria.md").read_text(encoding="utf-8")
 RULE = {"id": "own", "clause": "第1", "edition": "県要領", "text": "独自の基準", "when": {"fact": "landslide"}}
 
 

@@ -12,7 +12,7 @@ from app.routers.common import OpenCall, new_router
 
 router = new_router("画面", prefix="")
 
-_FOLDER = Path(__file__).resolve().parents[1] / "console"
+_FOLDER = Path(__file__).resolve().parents[2] / "console"
 _MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "

@@ -162,7 +162,7 @@ def test_tochigi_leaves_out_the_boxes_for_a_coast_unless_they_hold_something():
 
 
 def test_manual_lists_every_form_with_its_exports():
-    page = (Path(__file__).parents[3] / "docs" / "prefectural-forms.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "reference" / "prefectural-forms.md").read_text(encoding="utf-8")
     exports = dict(re.findall(r"\| `([a-z]+-[a-z0-9-]+)` \| ([^|]+) \|", page))
     assert exports.keys() == OWN.keys()
     for form in OWN.values():
