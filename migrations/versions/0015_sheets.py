@@ -1,0 +1,8 @@
+"""How an agency's sheets are read."""
+
+revision = "0015"
+down_revision = "0014"
+
+
+def upgrade() -> None:
+    pass

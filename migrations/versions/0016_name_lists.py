@@ -1,0 +1,8 @@
+"""Clearances, published lists of names, and tips."""
+
+revision = "0016"
+down_revision = "0015"
+
+
+def upgrade() -> None:
+    pass

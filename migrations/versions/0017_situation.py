@@ -1,0 +1,8 @@
+"""A prefecture's own outlines and designated shelters."""
+
+revision = "0017"
+down_revision = "0016"
+
+
+def upgrade() -> None:
+    pass
