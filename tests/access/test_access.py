@@ -1,4 +1,4 @@
-"""Every route, with every role and with none, against the table in each room's access.txt."""
+"""Every route, with every role and with none, against the tables in each room's access*.txt."""
 
 import re
 from pathlib import Path
@@ -10,7 +10,7 @@ from tests.support.hubs import YATSUSHIRO
 CALLERS = ("nobody", "viewer", "reporter", "operator", "admin")
 """Each may do all that the one before it may."""
 
-FILES = Path(__file__).parents[1].rglob("access.txt")
+FILES = Path(__file__).parents[1].rglob("access*.txt")
 LINES = [line for each in FILES for line in each.read_text(encoding="utf-8").splitlines()]
 TABLE = {(method, path): least for least, method, path in (line.split() for line in LINES if line[:1].isalpha())}
 
