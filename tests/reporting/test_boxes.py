@@ -10,7 +10,20 @@ from app.domain.reporting.reports import Sections
 from app.domain.reporting.sections.base import Record, flatten, section_class
 from app.domain.reporting.sections.disaster import EvacuationOrder
 
-VALUES = [True, 3, "3", 2.5, "12,000", "約250", "本町", "2026-07-28", "2026-07-28T16:40", "2026-07-28T07:40:00.25Z"]
+VALUES = [
+    True,
+    3,
+    "3",
+    2.5,
+    32.5,
+    130.5,
+    "12,000",
+    "約250",
+    "本町",
+    "2026-07-28",
+    "2026-07-28T16:40",
+    "2026-07-28T07:40:00.25Z",
+]
 NO_VALUES = [None, "確認中"]
 
 

@@ -184,6 +184,7 @@ SCHOOL = {
     ],
 }
 SHELTERS = {
+    "isolated_sites": [{"name": "奥山", "households": 12, "people": 25, "isolated_at": at("17:00")}],
     "shelter_sites": [
         {
             "name": "中央小学校",

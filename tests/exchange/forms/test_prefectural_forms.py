@@ -17,6 +17,8 @@ from tests.support.prefectural import EVERYTHING, SHELTERS, at, printed_report, 
 
 OWN = {form.id: form for form in declarations().values() if form.prefecture}
 SHEETS = {"yamaguchi-4-1": 2, "miyagi-2": 3, "aichi-list": 2}
+ON_NO_PAPER = ("〔isolated_sites.", "〔shelter_sites.address", "〔shelter_sites.shelter_id")
+"""Boxes of the hub's own, which no prefecture's form asks for."""
 
 
 def miyagi(figures, form="miyagi-2"):
@@ -44,7 +46,7 @@ def test_every_text_box_of_the_prefectures_sections_is_printed_on_some_form():
     data = printed_report("23", "豊田市", body)
     printed = "".join(form_text(data, form.id) for form in OWN.values() if "report" in form.sources)
     assert len(marks) > 100
-    assert [mark for mark in marks if mark not in printed] == []
+    assert [mark for mark in marks if mark not in printed and not mark.startswith(ON_NO_PAPER)] == []
 
 
 @pytest.mark.parametrize("form", [form for form in OWN.values() if not form.personal], ids=lambda form: form.id)

@@ -11,6 +11,7 @@ from app.domain.reporting.sections.help_requests import (
     SupportRequest,
     WithdrawalRequest,
 )
+from app.domain.reporting.sections.isolation import IsolatedSite
 from app.domain.reporting.sections.readiness import Precautions, Readiness
 from app.domain.reporting.sections.schools import (
     School,
@@ -42,6 +43,7 @@ _PERIODS = {
     "road_sites": ("closed_at", "reopened_at"),
     "outages": ("started_at", "restored_at"),
     "shelter_sites": ("opened_at", "closed_at"),
+    "isolated_sites": ("isolated_at", "resolved_at"),
     "first_aid_posts": ("opened_at", "closed_at"),
 }
 
@@ -57,6 +59,7 @@ class PrefecturalSections(SectionSet):
     flooded_districts: Records[FloodedDistrict] | None = box("地区ごとの床上・床下浸水")
     map_reference: MapReference | None = box("防災情報マップ")
     shelter_sites: Records[ShelterSite] | None = box("避難先の状況")
+    isolated_sites: Records[IsolatedSite] | None = box("孤立集落")
     first_aid_posts: Records[FirstAidPost] | None = box("救護所開設状況")
     deployments: Records[Deployment] | None = box("消防機関等の出動状況")
     office_check: OfficeCheck | None = box("庁舎施設と庁舎周辺の状況")

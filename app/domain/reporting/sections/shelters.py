@@ -1,10 +1,11 @@
 """Shelters, first-aid posts and the staff sent out. A box named `current_*` keeps its peak, as lifelines do."""
 
 from app.domain.common.models import Choice
-from app.domain.common.text import Line, Text
+from app.domain.common.text import Line, Name, Text
 from app.domain.common.times import Moment
 from app.domain.reporting.sections.base import Box, Count, Record, box
 from app.domain.reporting.sections.counts import RoughCount
+from app.domain.reporting.sections.located import Located
 
 _OWN_PEAK = "省略すると、これまでの報告の最大値"
 
@@ -14,11 +15,14 @@ class ShelterSetting(Choice):
     OUTDOORS = "outdoors", "屋外"
 
 
-class ShelterSite(Record):
+class ShelterSite(Located):
     identity = ("name",)
 
     name: Line | None = box("避難先")
     district: Line | None = box("地区名")
+    address: Line | None = box("所在地")
+    shelter_id: Name | None = box("全国共通避難所・避難場所ID")
+    capacity: RoughCount = box("想定収容人数")
     setting: Box[ShelterSetting] = box("屋内屋外の別")
     opened_at: Box[Moment] = box("開設日時")
     closed_at: Box[Moment] = box("閉鎖日時")

@@ -5,6 +5,7 @@ from app.domain.common.text import Line, Text
 from app.domain.common.times import Moment
 from app.domain.reporting.sections.base import Box, Record, Section, YesNo, box
 from app.domain.reporting.sections.counts import RoughCount
+from app.domain.reporting.sections.located import Located
 
 NO_NAMES = "個人名は書かないでください"
 
@@ -72,7 +73,7 @@ class RoadClosure(Choice):
     NONE = "none", "規制なし", "なし"
 
 
-class RoadSite(Site):
+class RoadSite(Located, Site):
     identity = ("name", "place", "section")
 
     name: Line | None = box("路線名")
