@@ -87,3 +87,14 @@ async def test_database_refuses_to_rewrite_history(site):
         for statement in (f"UPDATE {table} SET {column} = 'x'", f"DELETE FROM {table}", f"TRUNCATE {table} CASCADE"):
             with pytest.raises(asyncpg.RestrictViolationError):
                 await site.sql(statement)
+
+
+async def test_any_agency_has_a_phone_and_an_email_that_change_apart_and_can_be_cleared(site):
+    path = f"/v1/agencies/{YATSUSHIRO}"
+    ok(await site.admin.patch(path, json={"phone": "０９６５ー００ー００００", "email": "bousai@example.jp"}))
+    ok(await site.admin.patch(path, json={"email": None}))
+    listed = next(each for each in (await site.viewer.read("/v1/agencies"))["items"] if each["id"] == YATSUSHIRO)
+    assert listed == await site.viewer.read(path)
+    assert (listed["phone"], listed["email"]) == ("0965-00-0000", None)
+    bad = {"phone": "なし", "email": "a@example.jp\nBcc: b@example.jp"}
+    assert pointers(await site.admin.patch(path, json=bad)) == {"/phone", "/email"}

@@ -1,15 +1,18 @@
 """Who reports, and what each token may do."""
 
-from dataclasses import dataclass
+import re
+import unicodedata
+from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Annotated
+from typing import Annotated, Any
 from uuid import UUID
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, field_validator
 
+from app.domain.common.mail import is_email_address
 from app.domain.common.models import Choice, Model, View
 from app.domain.common.places import MunicipalityCode
-from app.domain.common.text import Name
+from app.domain.common.text import Name, clean_line
 
 
 class AgencyKind(Choice):
@@ -43,6 +46,8 @@ class Agency:
     name: str
     municipalities: tuple[str, ...] = ()
     """Its jurisdiction. Empty: the whole prefecture."""
+    phone: Annotated[str | None, Field(title="電話番号")] = field(default=None, compare=False)
+    email: Annotated[str | None, Field(title="メールアドレス")] = field(default=None, compare=False)
 
     def covers(self, municipality: str) -> bool:
         return not self.municipalities or municipality in self.municipalities
@@ -73,6 +78,35 @@ Jurisdiction = Annotated[list[MunicipalityCode], Field(max_length=500)]
 _BUILT_IN_KINDS = (AgencyKind.PREFECTURE, AgencyKind.MUNICIPALITY)
 
 
+def _narrow_or_none(value: Any) -> Any:
+    """As typed with the Japanese input method on. A blank box means none."""
+    return (unicodedata.normalize("NFKC", clean_line(value)) or None) if isinstance(value, str) else value
+
+
+def _checked_email(address: str) -> str:
+    if not is_email_address(address):
+        raise ValueError("メールアドレスを1つ、半角で入力してください（例: bousai@example.jp）")
+    return address
+
+
+def _checked_phone(number: str) -> str:
+    if not re.search("[0-9]", number):
+        raise ValueError("電話番号を入力してください（例: 096-000-0000）")
+    return re.sub("(?<=[0-9])[ー‐‑–—―−](?=[0-9])", "-", number)
+
+
+Email = Annotated[
+    Annotated[str, AfterValidator(_checked_email)] | None,
+    BeforeValidator(_narrow_or_none),
+    Field(title="メールアドレス", examples=["bousai@example.jp"]),
+]
+Phone = Annotated[
+    Annotated[str, StringConstraints(max_length=100), AfterValidator(_checked_phone)] | None,
+    BeforeValidator(_narrow_or_none),
+    Field(title="電話番号", examples=["096-000-0000"]),
+]
+
+
 class AgencyIn(Model):
     id: Annotated[AgencyId, Field(examples=["uki-fire"])]
     kind: AgencyKind
@@ -83,6 +117,8 @@ class AgencyIn(Model):
             title="管轄する市町村", description="省略すると都道府県の全域", examples=[["432113", "432130", "433489"]]
         ),
     ] = []
+    phone: Phone = None
+    email: Email = None
 
     @field_validator("id")
     @classmethod
@@ -99,12 +135,16 @@ class AgencyIn(Model):
         return kind
 
     def as_agency(self) -> Agency:
-        return Agency(self.id, self.kind, self.name, tuple(sorted(set(self.municipalities))))
+        return Agency(self.id, self.kind, self.name, tuple(sorted(set(self.municipalities))), self.phone, self.email)
 
 
 class AgencyChange(Model):
+    """省いた項目は変わりません。電話番号とメールアドレスは null で消せます。"""
+
     name: Annotated[Name | None, Field(title="名称")] = None
     municipalities: Annotated[Jurisdiction | None, Field(title="管轄する市町村")] = None
+    phone: Phone = None
+    email: Email = None
 
 
 class TokenIn(Model):

@@ -50,7 +50,7 @@ async def get_agency(call: AnyCall, agency_id: AgencyPath) -> Agency:
     return await agencies.get(call.hub, agency_id)
 
 
-@router.patch("/agencies/{agency_id}", summary="機関の名称や管轄を変える")
+@router.patch("/agencies/{agency_id}", summary="機関の名称、管轄、連絡先を変える")
 async def change_agency(call: AdminCall, agency_id: AgencyPath, body: AgencyChange) -> Agency:
     return await agencies.change(call.hub, call.actor, agency_id, body)
 

@@ -6,7 +6,7 @@ from uuid import UUID
 
 from sqlmodel import col, select
 
-from app.domain.common.agencies import PREFECTURE_ROLES, Actor, Agency, AgencyKind, IssuedToken, Role, Token, TokenIn
+from app.domain.common.agencies import PREFECTURE_ROLES, Actor, AgencyKind, IssuedToken, Role, Token, TokenIn
 from app.domain.common.problems import Conflict, Invalid, NotFound, Unauthorized
 from app.services.access import agencies
 from app.services.activity import journal
@@ -14,7 +14,7 @@ from app.services.common.hub import Hub
 from app.store.tables.agencies import TokenRow
 
 _LOOK_UP = """
-SELECT t.id, t.name, t.role, a.id, a.kind, a.name, a.municipalities
+SELECT t.id, t.name, t.role, a.id, a.kind, a.name, a.municipalities, a.phone, a.email
 FROM (SELECT) always_one_row
 LEFT JOIN (tokens t JOIN agencies a ON a.id = t.agency_id) ON t.digest = $1 AND t.revoked_at IS NULL
 """
@@ -26,12 +26,10 @@ def _digest(secret: str) -> bytes:
 
 async def authenticate(hub: Hub, secret: str) -> Actor:
     # Every request starts here, so this statement's short time limit makes a 503 quick when the database hangs.
-    token_id, name, role, agency_id, kind, agency_name, municipalities = await hub.db.shared_row(
-        _LOOK_UP, _digest(secret)
-    )
+    token_id, name, role, *agency = await hub.db.shared_row(_LOOK_UP, _digest(secret))
     if token_id is None:
         raise Unauthorized("invalid_token", "トークンが無効か、失効しています")
-    return Actor(Agency(agency_id, AgencyKind(kind), agency_name, tuple(municipalities)), Role(role), name, token_id)
+    return Actor(agencies.from_columns(*agency), Role(role), name, token_id)
 
 
 async def issue(hub: Hub, actor: Actor, agency_id: str, new: TokenIn, secret: str | None = None) -> IssuedToken:

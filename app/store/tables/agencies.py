@@ -28,6 +28,8 @@ class AgencyRow(SQLModel, table=True):
     kind: str
     name: str
     municipalities: list[Any] = Field(default_factory=list, sa_column=Column(ARRAY(Text), nullable=False))
+    phone: str | None = None
+    email: str | None = None
 
 
 class TokenRow(SQLModel, table=True):
