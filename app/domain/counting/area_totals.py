@@ -12,6 +12,7 @@ from pydantic import Field, PlainSerializer, WithJsonSchema
 from app.domain.common.agencies import AgencyKind
 from app.domain.common.areas import municipality_code
 from app.domain.common.casualty_words import DEAD, Sex, SexAndAge
+from app.domain.counting.doubts import Doubts
 from app.domain.counting.rulings import (
     STATUS_BY_CERTAINTY,
     Claim,
@@ -51,6 +52,9 @@ class Cell:
     as_of: Annotated[datetime | None, Field(title="この値の時点")] = None
     source: Source | None = None
     peak: Annotated[Value, Field(title="最大時の値", description="ライフラインや避難状況など、現在値の項目のみ")] = None
+    stale: Annotated[bool, Field(title="24時間以上更新がない", description="`as_of` を添えて示します")] = False
+    highest: Annotated[Value, Field(title="最も大きい報告値", description="値を上回る報告があるときのみ")] = None
+    doubts: Doubts = ()
 
 
 _DERIVED = Source("derived")

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Annotated
 from uuid import UUID
@@ -74,6 +74,8 @@ class Ruling:
     reason: str
     made_at: datetime
     dead: Sequence[SexAndAge] = ()
+    implausible: Mapping[str, str] = field(default_factory=dict)
+    """Words for each figure that neither the claims nor the register supported."""
 
 
 def rulings_in_force(rulings: Iterable[Ruling]) -> dict[str, Ruling]:

@@ -26,6 +26,7 @@ class SiteList(Choice):
     FLOODED_DISTRICTS = "flooded_districts", "地区ごとの床上・床下浸水"
     EVACUATION_ORDERS = "evacuation_orders", "避難情報の発令状況"
     SHELTERS = "shelter_sites", "避難先の状況"
+    ISOLATED = "isolated_sites", "孤立集落"
     FIRST_AID_POSTS = "first_aid_posts", "救護所開設状況"
     HEADQUARTERS = "headquarters", "災害対策本部等の設置状況"
     DEPLOYMENTS = "deployments", "消防機関等の出動状況"

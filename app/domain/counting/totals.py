@@ -22,6 +22,7 @@ from app.domain.counting.area_totals import (
     readings_of,
     total_area,
 )
+from app.domain.counting.doubts import Doubts
 from app.domain.counting.rulings import STATUS_BY_CERTAINTY, Ruling, Status, least_settled
 from app.domain.reporting.figures import CALLS_119, CATALOGUE, RULABLE, RULED, Number
 from app.domain.reporting.incidents import Incident
@@ -46,6 +47,12 @@ class Total:
     lacking: Annotated[list[str], Field(title="数のない市町村")]
     unconfirmed: Annotated[list[str], Field(title="未確認・多数を含む区域")]
     peak: Annotated[Value, Field(title="市町村ごとの最大時の値の合計")] = None
+    stale: Annotated[bool, Field(title="24時間以上更新のない値を含む")] = False
+    stale_as_of: Annotated[datetime | None, Field(title="更新のない値のうち、最も古い時点")] = None
+    highest: Annotated[Value, Field(title="区域ごとの最も大きい報告値の合計", description="合計を上回るときのみ")] = (
+        None
+    )
+    doubts: Doubts = ()
 
 
 @dataclass(frozen=True, slots=True)

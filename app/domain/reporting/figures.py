@@ -71,8 +71,17 @@ def _homes(key: str, labels: str, forms: str = "", parts: str = "") -> list[Figu
 _ALL = "1 2 3 4-1 4-2 aichi"
 _HOMES = "4-1 4-2 aichi"
 _DETAIL = "4-2 aichi"
-_GRADES = "homes_destroyed homes_major_half homes_half homes_partial homes_flooded_above homes_flooded_below"
-_PUBLIC_LOSSES = "loss_schools loss_primary_industry_facilities loss_civil_works loss_other_public"
+_HALVES = "homes_major_half homes_medium_half homes_half"
+_PARTIALS = "homes_quasi_half homes_partial"
+_GRADES = f"homes_destroyed {_HALVES} {_PARTIALS} homes_flooded_above homes_flooded_below"
+_AFFECTED = f"homes_destroyed {_HALVES} homes_flooded_above".split()
+_PUBLIC_FACILITIES = {
+    "loss_schools": "公立文教施設",
+    "loss_primary_industry_facilities": "農林水産業施設",
+    "loss_civil_works": "公共土木施設",
+    "loss_other_public": "その他の公共施設",
+}
+_PUBLIC_LOSSES = " ".join(_PUBLIC_FACILITIES)
 _OTHER_LOSSES = "loss_agriculture loss_forestry loss_livestock loss_fisheries loss_commerce loss_other"
 _LIGHTER = "injured_moderate injured_minor injured_unclassified"
 
@@ -102,9 +111,12 @@ _TABLE = [
 
     *_homes("homes_destroyed", "全壊", _HOMES),
     *_homes("homes_major_half", "大規模半壊"),
+    *_homes("homes_medium_half", "中規模半壊"),
     *_homes("homes_half", "半壊", _HOMES),
-    *_homes("homes_half_total", "半壊計", _HOMES, parts="homes_major_half homes_half"),
+    *_homes("homes_half_total", "半壊計", _HOMES, parts=_HALVES),
+    *_homes("homes_quasi_half", "準半壊"),
     *_homes("homes_partial", "一部破損 一部損壊", _HOMES),
+    *_homes("homes_partial_total", "一部破損計", _HOMES, parts=_PARTIALS),
     *_homes("homes_flooded_above", "床上浸水", _HOMES),
     *_homes("homes_flooded_below", "床下浸水", _HOMES),
     *_homes("homes_unclassified", "未分類 分類未確定", "4-1"),
@@ -144,10 +156,9 @@ _TABLE = [
     _row("gas_outages", "ガス ガス供給停止", "戸", "ライフライン", _DETAIL, current=True),
     _row("block_walls", "ブロック塀等 ブロック塀", "箇所", "その他", _DETAIL),
     _row("affected_households", "り災世帯数 り災世帯 罹災世帯数", "世帯", "り災", "1 " + _DETAIL,
-         parts="homes_destroyed_households homes_major_half_households homes_half_households "
-               "homes_flooded_above_households"),
+         parts=" ".join(f"{grade}_households" for grade in _AFFECTED)),
     _row("affected_people", "り災者数 り災者 罹災者数", "人", "り災", _DETAIL,
-         parts="homes_destroyed_people homes_major_half_people homes_half_people homes_flooded_above_people"),
+         parts=" ".join(f"{grade}_people" for grade in _AFFECTED)),
     _row("fires_building", "火災発生（建物） 建物火災", "件", "火災発生", _DETAIL),
     _row("fires_hazardous", "火災発生（危険物） 危険物火災", "件", "火災発生", _DETAIL),
     _row("fires_other", "火災発生（その他） その他の火災", "件", "火災発生", _DETAIL),
@@ -158,6 +169,9 @@ _TABLE = [
     _row("loss_civil_works", "公共土木施設", "千円", "被害額", _DETAIL),
     _row("loss_other_public", "その他の公共施設", "千円", "被害額", _DETAIL),
     _row("loss_public_subtotal", "小計 公共施設被害額小計", "千円", "被害額", _DETAIL, parts=_PUBLIC_LOSSES),
+    *(_row(f"{key}_unassessed", f"{label}（未査定額）", "千円", "被害額") for key, label in _PUBLIC_FACILITIES.items()),
+    _row("loss_public_subtotal_unassessed", "小計（未査定額）", "千円", "被害額",
+         parts=" ".join(f"{key}_unassessed" for key in _PUBLIC_FACILITIES)),
     _row("public_loss_municipalities", "公共施設被害市町村数 公共施設被害市町数", "団体", "被害額", "4-2"),
     _row("loss_agriculture", "農業被害 農産被害", "千円", "被害額", _DETAIL),
     _row("loss_forestry", "林業被害 林産被害", "千円", "被害額", _DETAIL),
@@ -186,6 +200,8 @@ _TABLE = [
     _row("evacuee_households_voluntary", "避難世帯数（うち自主避難） 自主避難世帯", "世帯", "避難状況", "aichi",
          current=True, part_of="evacuee_households"),
     _row("water_stations", "給水所 給水所数", "箇所", "避難状況", current=True),
+    _row("isolated_settlements", "孤立集落 孤立集落数 孤立地区数", "箇所", "避難状況", current=True),
+    _row("isolated_people", "孤立者 孤立者数 孤立人数", "人", "避難状況", current=True),
 
     _row("burned_total_loss", "全焼", "棟", "焼損程度", "1"),
     _row("burned_half", "半焼", "棟", "焼損程度", "1"),

@@ -20,6 +20,8 @@ class RulingRow(SQLModel, table=True):
     area: str
     figures: dict[str, Any] = json_column()
     claims_seen: dict[str, Any] = json_column()
+    implausible: dict[str, Any] | None = json_column(default=None)
+    """Words for each figure that neither the claims nor the register supported when it was ruled."""
     dead: list[Any] = json_column()
     reason: str
     made_at: datetime = time_column()
