@@ -8,7 +8,7 @@ import typer
 from app.cli.local import DataDirOption, database, load_settings
 
 if TYPE_CHECKING:
-    from app.domain.fdma.line_checks import Finding
+    from app.domain.common.findings import Finding
 
 commands = typer.Typer()
 
@@ -19,18 +19,17 @@ def check(
     repair: Annotated[bool, typer.Option("--repair", help="Rebuild standing figures that are wrong.")] = False,
 ) -> None:
     """Test the database, mail and contacts, and verify standing figures against the reports. Nothing is sent."""
-    from app.services.fdma import line_checks
-    from app.services.operations import integrity
+    from app.services.operations import findings
     from app.services.wiring import open_hub
 
     settings = load_settings(data_dir=data_dir)
 
     async def examine(url: str) -> "list[Finding]":
         async with open_hub(settings, url) as hub:
-            return [*await integrity.check(hub, repair=repair), *await line_checks.check(hub)]
+            return await findings.examine(hub, verify=True, repair=repair)
 
     with database(settings, share=True) as url:
-        findings = asyncio.run(examine(url))
-    for each in findings:
+        found = asyncio.run(examine(url))
+    for each in found:
         typer.echo(f"{each.level:<8}{each.subject}: {each.detail}")
-    raise typer.Exit(any(each.level == "error" for each in findings))
+    raise typer.Exit(any(each.level == "error" for each in found))

@@ -107,6 +107,7 @@ _current: ContextVar[tuple["Database", object, AsyncSession] | None] = ContextVa
 class Database:
     def __init__(self, url: str) -> None:
         self.url = url
+        self.era = ""
         self._batchers: dict[tuple[str, float], Batcher] = {}
         self._lock_waiters = asyncio.Semaphore(_POOL_SIZE // 2)
         self._engine = create_async_engine(

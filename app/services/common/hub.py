@@ -35,6 +35,7 @@ class Hub:
     reviews: Sequence[Review] = ()
     """What follows a change to an incident, in order."""
     _resources: dict[Any, Any] = field(default_factory=dict)
+    _caches: dict[Any, tuple[str, Any]] = field(default_factory=dict)
 
     offload = BULK
     """For imports, matching and downloads: `await hub.offload(function, *arguments)`."""
@@ -47,10 +48,21 @@ class Hub:
         return Actor(Agency(self.prefecture.code, AgencyKind.PREFECTURE, self.prefecture.name), Role.ADMIN, "自動処理")
 
     def resource(self, factory: Callable[["Hub"], T]) -> T:
-        """This process's one instance of something, such as a cache. Its `aclose()`, if any, is called at the end."""
+        """This process's one instance of something, such as a limit. Its `aclose()`, if any, is called at the end."""
         if factory not in self._resources:
             self._resources[factory] = factory(self)
         made: T = self._resources[factory]
+        return made
+
+    def cache(self, factory: Callable[["Hub"], T]) -> T:
+        """Like `resource`, for what is remembered of the database. It is made anew in each of the database's eras.
+
+        After a failover or a restore, a version may come again with other content. Ask for the cache after reading the
+        version that it is compared with, and do not keep it.
+        """
+        if factory not in self._caches or self._caches[factory][0] != self.db.era:
+            self._caches[factory] = self.db.era, factory(self)
+        made: T = self._caches[factory][1]
         return made
 
     async def close_resources(self) -> None:

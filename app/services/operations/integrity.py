@@ -3,7 +3,7 @@
 from typing import NamedTuple
 from uuid import UUID
 
-from app.domain.fdma.line_checks import Finding
+from app.domain.common.findings import Finding
 from app.domain.reporting.series import Standing
 from app.services.activity import journal
 from app.services.common.hub import Hub
@@ -52,10 +52,16 @@ async def _repair(hub: Hub, mismatch: Mismatch) -> None:
         await journal.record(hub, hub.actor, "series.rebuilt", incident=incident, subject=mismatch.key.agency)
 
 
-async def check(hub: Hub, *, repair: bool = False) -> list[Finding]:
+async def check_database(hub: Hub) -> list[Finding]:
     await health.check_ready(hub)
-    findings = [Finding("database", "error", each) for each in await _unsafe_settings(hub)]
-    findings = findings or [Finding("database", "ok", f"{hub.prefecture.name}, writable, with durable commits")]
+    message = "データベースの設定が安全ではありません。受け付けた報告が失われるおそれがあります"
+    findings = [Finding("database", "error", each, f"{message}（{each}）") for each in await _unsafe_settings(hub)]
+    detail = f"{hub.prefecture.name}, writable, with durable commits"
+    return findings or [Finding("database", "ok", detail, "データベースに書き込めます")]
+
+
+async def check_standings(hub: Hub, *, repair: bool) -> list[Finding]:
+    findings = []
     count, mismatches = await verify_standings(hub)
     for each in mismatches:
         where = f"incident {each.incident_id}, agency {each.key.agency}, area {each.key.area}"
@@ -63,5 +69,13 @@ async def check(hub: Hub, *, repair: bool = False) -> list[Finding]:
             await _repair(hub, each)
             findings.append(Finding("standing figures", "warning", f"rebuilt from the reports: {where}"))
         else:
-            findings.append(Finding("standing figures", "error", f"differ from the reports (use --repair): {where}"))
-    return [*findings, Finding("standing figures", "ok", f"{count - len(mismatches)} series equal their reports")]
+            detail = f"differ from the reports (use --repair): {where}"
+            message = f"集計の元の値が報告と一致しません。sokuho check --repair を実行してください（{where}）"
+            findings.append(Finding("standing figures", "error", detail, message))
+    right = count - len(mismatches)
+    message = f"{right}系列の値が報告と一致しています"
+    return [*findings, Finding("standing figures", "ok", f"{right} series equal their reports", message)]
+
+
+async def check(hub: Hub, *, repair: bool = False) -> list[Finding]:
+    return [*await check_database(hub), *await check_standings(hub, repair=repair)]

@@ -1,0 +1,51 @@
+"""Everything that `sokuho check` and the console's checklist look at. To add a check, add it to a list here."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from functools import partial
+from typing import Protocol
+
+import structlog
+
+from app.domain.common.findings import Finding
+from app.services.common.hub import Hub
+from app.services.fdma import line_checks
+from app.services.operations import integrity
+from app.store.database import is_outage
+
+log = structlog.get_logger()
+
+Check = Callable[[Hub], Awaitable[Sequence[Finding]]]
+
+
+class Verification(Protocol):
+    async def __call__(self, hub: Hub, *, repair: bool) -> Sequence[Finding]: ...
+
+
+CHECKS: list[Check] = [
+    integrity.check_database,
+    line_checks.check,
+]
+"""Of the set-up. Each takes seconds at most, and sends and changes nothing."""
+
+VERIFICATIONS: list[Verification] = [
+    integrity.check_standings,
+]
+"""Of derived data against the reports. They take as long as the store is large."""
+
+
+async def _findings_of(hub: Hub, check: Check) -> Sequence[Finding]:
+    try:
+        return await check(hub)
+    except Exception as error:  # one that breaks must not hide what the others found
+        name = getattr(check, "func", check).__qualname__
+        if is_outage(error):
+            detail = f"{name} could not finish: the database is unavailable"
+            return [Finding("database", "error", detail, "データベースを利用できず、点検の一部を行えませんでした")]
+        log.exception("check failed", check=name)
+        detail = f"{name} failed with {type(error).__name__}: see the log"
+        return [Finding("check", "error", detail, "点検の一部を行えませんでした。ログを確認してください")]
+
+
+async def examine(hub: Hub, *, verify: bool = False, repair: bool = False) -> list[Finding]:
+    checks = [*CHECKS, *(partial(each, repair=repair) for each in VERIFICATIONS if verify)]
+    return [finding for check in checks for finding in await _findings_of(hub, check)]
