@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Collection, Iterator
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import partial
 from typing import Self
 from uuid import UUID
@@ -18,6 +18,9 @@ from app.domain.reporting.criteria.assessment import Assessment
 from app.domain.reporting.figures import RULED
 from app.domain.reporting.incidents import Incident
 
+RULES = 2
+"""Raise it in a release whose rules can make another picture of the same reports. 0.1.0 is 1."""
+
 
 class Trigger(Choice):
     """Why a bulletin goes. All but CHANGES go at once."""
@@ -28,6 +31,7 @@ class Trigger(Choice):
     DISPUTE = "dispute", "死者・行方不明者数の不一致"
     DIRECT = "direct", "直接即報基準に該当"
     CALL_FLOOD = "call_flood", "119番通報の殺到"
+    WARNING = "warning", "警報の引上げ・より強い揺れ"
     JOINED = "joined", "事案の統合"
     PARTED = "parted", "事案の分離"
     CHANGES = "changes", "被害状況等の更新"
@@ -42,6 +46,19 @@ class Related(View):
     last_bulletin: int = 0
 
 
+class Basis(View):
+    """What a picture was made from."""
+
+    statements: str | None = None
+    """Changes with every report, withdrawal, ruling, join and parting."""
+    rules: int = 1
+    erased_at: datetime | None = None
+
+    def is_only_remade_from(self, earlier: "Basis") -> bool:
+        """Whether an upgrade or an erasure lies between the two, and nothing that anybody said."""
+        return self.statements == earlier.statements and self != earlier
+
+
 class Picture(View):
     """As much of an incident's state as decides whether there is news."""
 
@@ -52,16 +69,22 @@ class Picture(View):
     joined_into: Related | None = None
     final: bool = False
     """Whether it is seen as a final bulletin sees it, with the lifelines' peaks."""
+    meets_criteria: bool = False
+    basis: Basis = Field(default_factory=Basis)
 
     @classmethod
     def of(cls, totals: Totals, assessment: Assessment, *, final: bool = False) -> Self:
         joined = [Related.model_validate(each) for each in totals.joined]
-        return cls(digest=_digest(totals, final), urgent=dict(_urgent(totals, assessment)), joined=joined, final=final)
+        urgent, meets = dict(_urgent(totals, assessment)), assessment.worth_relaying
+        return cls(digest=_digest(totals, final), urgent=urgent, joined=joined, final=final, meets_criteria=meets)
 
     @classmethod
     def of_joined(cls, into: Incident) -> Self:
         """An incident that now counts under another has nothing else to say."""
         return cls(joined_into=Related.model_validate(into))
+
+    def says_the_same(self, other: "Picture") -> bool:
+        return self == other.model_copy(update={"basis": self.basis})
 
 
 def _urgent(totals: Totals, assessment: Assessment) -> Iterator[tuple[str, Trigger]]:

@@ -19,6 +19,7 @@ from app.domain.reporting.criteria.assessment import Assessment, Duty
 from app.domain.reporting.reports import Stage
 from app.services.common.hub import Hub
 from app.services.duties import assessments
+from app.services.fdma import quiet_pictures
 from app.services.register import masking
 from app.services.reporting import attachments, incidents
 from app.store import bulletins
@@ -53,9 +54,10 @@ class News:
 
 
 async def _picture(hub: Hub, totals: Totals, assessment: Assessment, *, final: bool) -> Picture:
-    if totals.incident.joined_into:
-        return Picture.of_joined(await incidents.get(hub, totals.incident.joined_into))
-    return Picture.of(totals, assessment, final=final)
+    into = totals.incident.joined_into
+    picture = Picture.of_joined(await incidents.get(hub, into)) if into else Picture.of(totals, assessment, final=final)
+    picture.basis = await quiet_pictures.basis_of(hub, totals.incident.id)
+    return picture
 
 
 async def news_of(hub: Hub, totals: Totals) -> News:

@@ -10,8 +10,9 @@ from app.domain.fdma.bulletins import BulletinDraftIn, BulletinKind
 from app.domain.fdma.relay import is_due
 from app.services.activity import tasks
 from app.services.common.hub import Hub
-from app.services.fdma import bulletin_content, bulletins
+from app.services.fdma import bulletin_content, bulletins, quiet_pictures
 from app.services.fdma.bulletin_content import News
+from app.services.fdma.quiet_pictures import Verdict
 from app.store.tables.bulletins import GatheringRow
 
 APPROVE_BULLETIN = "approve_bulletin"
@@ -40,23 +41,41 @@ def _question(hub: Hub, news: News) -> str | None:
     return f"第{news.number}報を確認し、承認してください" if hub.settings.relay_approval else None
 
 
+def _task_data(news: News, key: str) -> dict[str, object]:
+    joined = news.totals.incident.joined_into
+    kind = BulletinKind.JOINED if joined else BulletinKind.FINAL if news.after_final else BulletinKind.FLASH
+    return {"number": news.number, "kind": kind.value, "triggers": [each.value for each in news.triggers], "news": key}
+
+
 async def _approval(hub: Hub, news: News, question: str) -> Need:
     """One task while it stays open. Once a person has declined, only further news asks again."""
     incident = news.totals.incident
     asked = await tasks.listing(
         hub, PageRequest(), status=TaskStatus.OPEN, incident_id=incident.id, kind=APPROVE_BULLETIN
     )
-    keys = (task.data["news"] for task in asked.items if task.data["number"] == news.number)
-    key = next(keys, f"{news.number}/{news.now.digest}/{len(news.now.urgent)}")
-    kind = (
-        BulletinKind.JOINED if incident.joined_into else BulletinKind.FINAL if news.after_final else BulletinKind.FLASH
+    keys = (
+        task.data["news"] for task in asked.items if task.data["number"] == news.number and "upgrade" not in task.data
     )
+    key = next(keys, f"{news.number}/{news.now.digest}/{len(news.now.urgent)}")
     return Need(
         key,
         f"{DRILL_MARK if incident.drill else ''}{question}",
         f"理由：{'、'.join(trigger.label for trigger in news.triggers)}",
-        {"number": news.number, "kind": kind.value, "triggers": [each.value for each in news.triggers], "news": key},
+        _task_data(news, key),
         priority=400 if news.after_final else 950,
+    )
+
+
+def _mended(news: News) -> Need:
+    """It wakes nobody: whoever upgrades the hub is at hand."""
+    incident = news.totals.incident
+    found = f"集計が第{news.number - 1}報と異なります" if news.last else "即報基準に該当します（おそれを含む）"
+    return Need(
+        f"{news.number}/upgrade",
+        f"{DRILL_MARK if incident.drill else ''}更新後の規則では、{found}。報告するか判断してください",
+        "システムの更新だけでは報告を送りません。次に内容が変わったときの報告には含まれます。",
+        _task_data(news, f"{news.number}/upgrade") | {"upgrade": True},
+        priority=500,
     )
 
 
@@ -64,9 +83,14 @@ async def relay_news(hub: Hub, totals: Totals) -> None:
     incident, news, needs = totals.incident, await bulletin_content.news_of(hub, totals), []
     async with hub.db.session() as session:
         gathering = await session.get(GatheringRow, incident.id, with_for_update=True, populate_existing=True)
-        if not news.triggers:
+        verdict = await quiet_pictures.judge(
+            hub, incident.id, news.now, news.told, news.number - 1, differs=bool(news.triggers)
+        )
+        if verdict is not Verdict.NEWS:
             if gathering:
                 await session.delete(gathering)
+            if verdict is Verdict.MENDED and not incident.closed_at:
+                needs.append(_mended(news))
         elif not is_due(news.triggers, hub.now() - gathering.since if gathering else timedelta(), _interval(hub)):
             gathering = gathering or GatheringRow(incident_id=incident.id, since=hub.now())
             gathering.woken = False

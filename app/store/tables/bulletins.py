@@ -122,6 +122,18 @@ class GatheringRow(SQLModel, table=True):
     woken: bool = False
 
 
+class QuietPictureRow(SQLModel, table=True):
+    """How an incident last stood with nothing to send. It counts only while `number` is the incident's last bulletin."""
+
+    __tablename__ = "quiet_pictures"
+
+    incident_id: UUID = Field(primary_key=True, foreign_key="incidents.id")
+    number: int
+    picture: dict[str, Any] = json_column()
+    mended: bool
+    """Whether it differs from that bulletin because an upgrade mended a rule."""
+
+
 class FollowUpRow(SQLModel, table=True):
     """When to look again at whether an incident's bulletins need a person."""
 
