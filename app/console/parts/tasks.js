@@ -21,7 +21,7 @@ import {
   notice,
 } from "./widgets.js";
 
-const URGENT = 900;
+export const URGENT = 900;
 const PRESSING = 450;
 const SHOWN_OF_A_KIND = 2;
 const LINES_SHOWN = 2;
@@ -33,7 +33,7 @@ const go = (label, view) => (incident) => linkButton(label, linkTo(incident, vie
 const enter = (incident, { data }) =>
   linkButton("報告を入力", linkTo(incident, "report", { agency: data.agency ?? data.municipality ?? "" }));
 
-/** By kind: a short name, the tab that it belongs to, and its button. Other kinds are shown all the same. */
+/** By kind: a short name, the tab that it belongs to, and its button. Other kinds bring their own `label` and `action`. */
 const KINDS = {
   fallback: { name: "未達", tab: "bulletins", act: call("電話する") },
   confirm_receipt: { name: "受信確認", tab: "bulletins", act: call("電話で確認") },
@@ -66,9 +66,17 @@ const KINDS = {
   jma_feed: { name: "気象庁" },
 };
 
-export const tabOf = (task) => KINDS[task.kind]?.tab;
+export const tabOf = (task) => KINDS[task.kind]?.tab ?? task.action?.view;
 
-const nameOf = (task) => KINDS[task.kind]?.name ?? "要確認";
+const nameOf = (task) => task.label ?? KINDS[task.kind]?.name ?? "要確認";
+
+function buttonFor(incident, task) {
+  if (!task.action) return task.incident_id && KINDS[task.kind]?.act?.(incident, task);
+  const { label, view = "", query, dialog } = task.action;
+  if (!dialog) return linkButton(label, task.incident_id ? linkTo(incident, view, query) : `#/${view}`);
+  const open = async () => (await import(`../dialogs/${dialog}.js`)).default(task.incident_id && incident, task);
+  return actionButton(label, open, task.priority >= URGENT ? { class: "primary" } : {});
+}
 
 async function handleRequest(incident, task) {
   const path = pathOf(incident, "requests", task.data.request_id);
@@ -167,7 +175,7 @@ function taskRow(task, withIncident) {
     h("div.what", h("strong", task.title), origin && h("p.note", origin), detailOf(task)),
     actions(
       task.closable && button("済みにする", () => closeTask(incident, task), { class: "plain" }),
-      task.incident_id && KINDS[task.kind]?.act?.(incident, task),
+      buttonFor(incident, task),
     ),
   );
 }

@@ -2,18 +2,31 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, NotRequired
 from uuid import UUID
 
 from pydantic import Field
+from typing_extensions import TypedDict
 
 from app.domain.common.models import Choice, Model, View
 from app.domain.common.text import Reason
+
+URGENT = 900
+"""From this priority up, a task sounds in the console and wakes the duty officers."""
 
 
 class TaskStatus(Choice):
     OPEN = "open", "未対応"
     DONE = "done", "完了"
+
+
+class TaskAction(TypedDict):
+    """画面のボタン。`view`（`query` つき）を開くか、`dialog` を表示します"""
+
+    label: str
+    view: NotRequired[str]
+    query: NotRequired[dict[str, str]]
+    dialog: NotRequired[str]
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +42,10 @@ class Need:
     """Higher comes first: about 1000 for reaching the FDMA, 500 for deaths and missing, less for the rest."""
     closable: bool = True
     """False where only removing the cause may close it."""
+    label: str | None = None
+    """The kind's name in a word or two, for the console's badge and for alerts."""
+    action: TaskAction | None = None
+    """The console's button: it opens a view, or calls the default export of app/console/dialogs/<dialog>.js."""
 
 
 class Task(View):
@@ -45,6 +62,8 @@ class Task(View):
     closable: Annotated[
         bool, Field(title="手動で完了にできる", description="false なら原因がなくなると自動で完了します")
     ]
+    label: Annotated[str | None, Field(title="種類の短い名前")] = None
+    action: Annotated[TaskAction | None, Field(title="画面のボタン")] = None
     opened_at: datetime
     closed_at: datetime | None
     closed_by: Annotated[str | None, Field(title="完了にした人", description="自動で完了したときは null")]

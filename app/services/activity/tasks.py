@@ -16,7 +16,7 @@ from app.store import tasks as store
 from app.store.tables.incidents import IncidentRow
 from app.store.tables.tasks import TaskRow
 
-_KEPT_CURRENT = ("title", "detail", "data", "agency_id", "priority", "closable")
+_KEPT_CURRENT = ("title", "detail", "data", "agency_id", "priority", "closable", "label", "action")
 
 
 async def _announce(hub: Hub, event: str, incident: Incident | None, row: TaskRow) -> None:

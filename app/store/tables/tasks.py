@@ -38,6 +38,8 @@ class TaskRow(SQLModel, table=True):
     agency_id: str | None
     priority: int
     closable: bool
+    label: str | None = None
+    action: dict[str, Any] | None = json_column(default=None)
     opened_at: datetime = time_column()
     closed_at: datetime | None = time_column(default=None)
     closed_by: str | None = None
