@@ -1,15 +1,12 @@
 """Checking the way to the FDMA before it is needed."""
 
-from dataclasses import dataclass
-from typing import Literal
-
 from pydantic import ConfigDict, Field
 
 from app.domain.access.contacts import ContactChannel, ContactId, Party
+from app.domain.common.findings import Finding as Finding
+from app.domain.common.findings import Level as Level
 from app.domain.common.models import Model, View
 from app.domain.fdma.deliveries import DeliveryStatus
-
-Level = Literal["ok", "warning", "error"]
 
 
 class TrialMessageIn(Model):
@@ -28,12 +25,3 @@ class TrialResult(View):
     recipient: str = Field(title="宛先")
     status: DeliveryStatus
     detail: str = Field(title="詳細")
-
-
-@dataclass(frozen=True, slots=True)
-class Finding:
-    """One line of `sokuho check`."""
-
-    subject: str
-    level: Level
-    detail: str
