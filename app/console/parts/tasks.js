@@ -74,7 +74,7 @@ function buttonFor(incident, task) {
   if (!task.action) return task.incident_id && KINDS[task.kind]?.act?.(incident, task);
   const { label, view = "", query, dialog } = task.action;
   if (!dialog) return linkButton(label, task.incident_id ? linkTo(incident, view, query) : `#/${view}`);
-  const open = async () => (await import(`../dialogs/${dialog}.js`)).default(task.incident_id && incident, task);
+  const open = async () => (await import(`../dialogs/${dialog}.js`)).openDialog(task.incident_id && incident, task);
   return actionButton(label, open, task.priority >= URGENT ? { class: "primary" } : {});
 }
 

@@ -45,7 +45,7 @@ class Need:
     label: str | None = None
     """The kind's name in a word or two, for the console's badge and for alerts."""
     action: TaskAction | None = None
-    """The console's button: it opens a view, or calls the default export of app/console/dialogs/<dialog>.js."""
+    """The console's button: it opens a view, or calls `openDialog` of app/console/dialogs/<dialog>.js."""
 
 
 class Task(View):
