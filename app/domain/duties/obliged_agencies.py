@@ -94,13 +94,18 @@ def involved_in_accident(totals: Totals, agencies: Mapping[str, Agency], assessm
     ]
 
 
+def intensity_of(area: AreaTotals) -> str | None:
+    """The strongest that the JMA or any agency has stated: a `SeismicIntensity`'s value, or 未確認 for 未入電."""
+    return strongest_stated([value for series in area.series if (value := series.standing.boxes.get(_INTENSITY))])
+
+
 def _measured(area: AreaTotals) -> tuple[Impact, bool]:
     """Its impact by what is known, and whether its intensity is missing (未入電)."""
 
     def count(*keys: str) -> int:
         return int(sum(area.value(key) or 0 for key in keys))
 
-    stated = strongest_stated([value for series in area.series if (value := series.standing.boxes.get(_INTENSITY))])
+    stated = intensity_of(area)
     impact = Impact(
         strength(stated) if stated and stated != UNCONFIRMED else 0,
         count("deaths", "missing", "cardiac_arrest", "safety_unknown"),

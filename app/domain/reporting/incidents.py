@@ -1,9 +1,9 @@
 """An incident: one disaster, fire or accident that reports are filed under."""
 
-from typing import Annotated
+from typing import Annotated, Any
 from uuid import UUID
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, ValidationInfo, field_validator
 
 from app.domain.common.agencies import Agency, AgencyKind
 from app.domain.common.models import Choice, Model, View
@@ -54,8 +54,12 @@ class Incident(View):
     name: Annotated[str, Field(title="災害名・事故名")]
     kind: IncidentKind
     hazard: Hazard | None = None
+    hazards: Annotated[
+        tuple[Hazard, ...],
+        Field(title="災害の種類（すべて）", description="主なもの（hazard）が先頭です", validate_default=True),
+    ] = ()
     occurred_at: Annotated[Moment | None, Field(title="発生日時")] = None
-    drill: Annotated[bool, Field(title="訓練", description="作成時に決まり、変更できません")] = False
+    drill: Annotated[bool, Field(title="訓練", description="訓練の事案を実際の事案に改めることはできません")] = False
     municipality: Annotated[str | None, Field(title="発生市町村")] = None
     lead_agency: Annotated[str | None, Field(title="主として応急措置を行った機関")] = None
     caused_by: Annotated[UUID | None, Field(title="原因となった災害")] = None
@@ -67,6 +71,19 @@ class Incident(View):
     last_bulletin: Annotated[int, Field(title="直近の消防庁報告の番号", description="未報告なら 0")] = 0
     direct_reporters: Annotated[tuple[str, ...], Field(title="消防庁から直接報告の継続を求められた機関")] = ()
     version: Annotated[int, Field(title="版", description="名称の変更、確定、統合などのたびに増えます")] = 0
+    jma_alerts: Annotated[
+        tuple[str, ...],
+        Field(
+            title="気象庁の主な発表",
+            description="警報の発表・引上げ、より強い地震、訂正。増えると直ちに消防庁へ報告します",
+        ),
+    ] = ()
+
+    @field_validator("hazards")
+    @classmethod
+    def _main_hazard_first(cls, hazards: tuple[Hazard, ...], info: ValidationInfo) -> tuple[Hazard, ...]:
+        """A row written by release 0.1.0 has only `hazard`."""
+        return tuple(dict.fromkeys(filter(None, (info.data.get("hazard"), *hazards))))
 
     @property
     def root_id(self) -> UUID:
@@ -85,10 +102,21 @@ class Incident(View):
 
 
 class IncidentChange(Model):
-    """書いた項目だけが変わります。種別と訓練の別は変更できません。"""
+    """書いた項目だけが変わります。他の機関が報告した後は、名称・災害の種類・発生日時を変えられるのは都道府県だけです。"""
 
     name: Annotated[Name | None, Field(title="災害名・事故名", examples=["令和8年熊本地震"])] = None
+    kind: Annotated[IncidentKind | None, Field(title="種別", description="変更は都道府県のみ")] = None
+    drill: Annotated[
+        bool | None,
+        Field(
+            title="訓練", description="名称か第1報に訓練とある事案を、消防庁へ報告する前に訓練に改めます。都道府県のみ"
+        ),
+    ] = None
     hazard: Hazard | None = None
+    hazards: Annotated[
+        list[Hazard] | None,
+        Field(title="災害の種類（すべて）", description="hazard を省くと、先頭が主なものになります", max_length=20),
+    ] = None
     occurred_at: Annotated[Moment | None, Field(title="発生日時", examples=["2026-07-28T16:27:00+09:00"])] = None
     municipality: Annotated[MunicipalityCode | None, Field(title="発生市町村", description="火災・事故の場合")] = None
     lead_agency: Annotated[
@@ -98,6 +126,18 @@ class IncidentChange(Model):
     caused_by: Annotated[
         UUID | None, Field(title="原因となった災害の ID", description="この事案の数は、その災害の合計に加えません")
     ] = None
+
+
+def hazard_columns(given: IncidentChange, before: tuple[Hazard, ...] = ()) -> dict[str, Any]:
+    """A new main hazard takes the place of the old one, unless it was among the others: then they change places."""
+    if "hazards" in given.model_fields_set:
+        hazards = [given.hazard, *(given.hazards or ())]
+    elif "hazard" in given.model_fields_set:
+        hazards = [given.hazard, *(before if given.hazard in before else before[1:])]
+    else:
+        return {}
+    listed = list(dict.fromkeys(filter(None, hazards)))
+    return {"hazard": next(iter(listed), None), "hazards": listed}
 
 
 class Joining(Model):

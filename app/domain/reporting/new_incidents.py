@@ -1,12 +1,15 @@
 """Opening an incident, with its first report in the same call."""
 
+import hashlib
 from typing import Annotated
 
+import orjson
 from pydantic import ConfigDict, Field
 
 from app.domain.common.models import Notice
 from app.domain.common.text import Name
 from app.domain.reporting.incidents import Incident, IncidentChange, IncidentKind
+from app.domain.reporting.placement import content_of
 from app.domain.reporting.receipts import Receipt
 from app.domain.reporting.reports import ReportIn
 
@@ -30,8 +33,19 @@ class IncidentIn(IncidentChange):
 
     name: Annotated[Name, Field(title="災害名・事故名")]
     kind: IncidentKind = IncidentKind.DISASTER
-    drill: Annotated[bool, Field(title="訓練", description="後から変更できません")] = False
+    drill: Annotated[bool, Field(title="訓練", description="訓練の事案は、消防庁へは報告されません")] = False
     first_report: Annotated[ReportIn | None, Field(title="第1報")] = None
+
+    def digest(self, agency_id: str) -> str | None:
+        """Equal for the same opening sent again. With no first report, nothing tells a repeat from a second event."""
+        if (report := self.first_report) is None:
+            return None
+        particulars = self.model_dump(exclude={"first_report"}, exclude_none=True)
+        series = report.agency, report.municipality, report.unassigned
+        canonical = orjson.dumps(
+            [agency_id, particulars, series, content_of(report).fingerprint], option=orjson.OPT_SORT_KEYS
+        )
+        return hashlib.sha256(canonical).hexdigest()
 
 
 class OpenedIncident(Incident):

@@ -9,6 +9,7 @@ from app.domain.reporting.criteria.questions import Evaluation, FactEntry, Situa
 from app.domain.reporting.criteria.rulebook import Rulebook
 from app.domain.reporting.criteria.rules import Rule
 from app.domain.reporting.incidents import Hazard, Incident, IncidentKind
+from app.domain.reporting.sections.base import Boxes
 from app.domain.reporting.sections.facts import Facts
 from app.domain.reporting.series import Series
 from app.reference.criteria import national_rules
@@ -24,11 +25,11 @@ def assess(hub: Hub, incident: Incident, evidence: Evidence) -> Assessment:
     return hub.resource(_rulebook).assess(evidence, caused_by_disaster=incident.caused_by is not None)
 
 
-def assess_series(hub: Hub, incident: Incident, series: Series) -> Assessment:
-    """One agency's standing on one area: what its receipt says."""
+def assess_series(hub: Hub, incident: Incident, series: Series, announced: Boxes | None = None) -> Assessment:
+    """One agency's standing on one area, with what the JMA has `announced` of that area: what its receipt says."""
     standing, municipality = series.standing, hub.prefecture.municipalities.get(series.area)
     evidence = situations.of_report(
-        incident.kind, incident.hazard, standing.figures, standing.boxes, standing.as_of, municipality
+        incident.kind, incident.hazard, standing.figures, standing.boxes, standing.as_of, municipality, announced
     )
     return assess(hub, incident, evidence)
 

@@ -9,8 +9,12 @@ from app.domain.reporting.incidents import IncidentKind
 from app.store.columns import id_column, json_column, one_of, sequence_column, time_column
 
 
+def _texts() -> Any:
+    return Field(default_factory=list, sa_column=Column(ARRAY(Text), nullable=False, server_default="{}"))
+
+
 class IncidentRow(SQLModel, table=True):
-    """A trigger keeps `drill` and `kind` as they were when the incident was opened."""
+    """A trigger keeps a drill a drill, and a live incident live once the FDMA has been told of it."""
 
     __tablename__ = "incidents"
     __table_args__ = (
@@ -23,6 +27,7 @@ class IncidentRow(SQLModel, table=True):
     name: str
     kind: str
     hazard: str | None = None
+    hazards: list[Any] = _texts()
     occurred_at: datetime | None = time_column(default=None)
     drill: bool
     municipality: str | None = None
@@ -36,6 +41,16 @@ class IncidentRow(SQLModel, table=True):
     direct_reporters: list[Any] = Field(default_factory=list, sa_column=Column(ARRAY(Text), nullable=False))
     last_bulletin: int = 0
     version: int = 0
+    jma_alerts: list[Any] = _texts()
+
+
+class OpeningRow(SQLModel, table=True):
+    """An opening that carried a first report, so that the same one sent again finds its incident."""
+
+    __tablename__ = "openings"
+
+    digest: str = Field(primary_key=True)
+    incident_id: UUID = Field(foreign_key="incidents.id")
 
 
 class JoinRow(SQLModel, table=True):

@@ -32,6 +32,8 @@ class TelegramRow(SQLModel, table=True):
     report_ids: list[Any] = json_column(default_factory=list)
     warnings: list[Any] = json_column(default_factory=list)
     withdrawn_at: datetime | None = time_column(default=None)
+    said: dict[str, Any] | None = json_column(default=None)
+    """The telegram, cut down to this prefecture. Release 0.1.0 did not keep it."""
 
 
 class FeedRow(SQLModel, table=True):
@@ -45,3 +47,7 @@ class FeedRow(SQLModel, table=True):
     seen: list[Any] = json_column(default_factory=list)
     """Digests of the links that are done with, of those that the feed still lists."""
     failing_since: datetime | None = time_column(default=None)
+    read_at: datetime | None = time_column(default=None)
+    """Every telegram listed up to this moment has been taken, or is among the missing."""
+    missing: list[Any] | None = json_column(default=None)
+    """The entries whose telegrams could not be fetched yet."""
