@@ -26,6 +26,17 @@ from app.domain.reporting.readings import parse_reading
         ("water_outages", "1,234", 1234, "exact"),
         ("water_outages", "約１，２００戸", 1200, "estimated"),
         ("water_outages", "約1.2万戸", 12000, "estimated"),
+        ("evacuees", "1万6070人", 16070, "exact"),
+        ("water_outages", "約1万4,000戸", 14000, "estimated"),
+        ("water_outages", "2千戸", 2000, "exact"),
+        ("water_outages", "1万2千500", 12500, "exact"),
+        ("water_outages", "1.2E+04", 12000, "exact"),
+        ("water_outages", "3000余戸", 3000, "estimated"),
+        ("evacuees", "840人以上", 840, "unconfirmed"),
+        ("evacuees", "少なくとも840人あまり", 840, "unconfirmed"),
+        ("deaths", "二十三名", 23, "exact"),
+        ("deaths", "非公表", None, "unconfirmed"),
+        ("loss_other", "1万5000千円", 15000, "exact"),
         ("shelters", "12ヶ所", 12, "exact"),
         ("paddies_lost", 0.1, Decimal("0.1"), "exact"),
         ("paddies_lost", "１．２５ha", Decimal("1.25"), "exact"),
@@ -41,7 +52,24 @@ def test_figures_are_read_as_people_type_them(key, typed, value, certainty):
     ("key", "typed"),
     [
         *(("deaths", typed) for typed in (-1, "-1", "▲3", 1.5, "1.5", True, 10**12, "9" * 50, float("inf"), [], {})),
-        *(("deaths", typed) for typed in ("", "たくさん", "3棟", "1,23", "1 2", "3～5", "5以上", "1e3", "3(2)", "①②")),
+        *(
+            ("deaths", typed)
+            for typed in (
+                "",
+                "たくさん",
+                "3棟",
+                "1,23",
+                "1 2",
+                "3～5",
+                "5以下",
+                "1万23456",
+                "二三",
+                "1.5万3000",
+                "1e3",
+                "3(2)",
+                "①②",
+            )
+        ),
         ("deaths", {"value": 1, "status": "maybe"}),
         ("deaths", {"status": "estimated"}),
         ("deaths", {"value": {"value": 1}}),
@@ -83,6 +111,12 @@ def test_a_time_without_an_offset_is_jst(typed):
 def test_a_time_that_would_need_a_guess_is_refused(typed):
     with pytest.raises(ValueError, match="日時"):
         parse_moment(typed)
+
+
+def test_twelve_in_the_morning_is_refused_with_both_spellings():
+    with pytest.raises(ValueError, match=r"午前0時30分.*午後0時30分"):
+        parse_moment("令和8年7月29日 午前12時30分")
+    assert [parse_moment(f"2026/7/29 {clock}").hour for clock in ("午前0時", "午後0時", "午後12時")] == [0, 12, 12]
 
 
 def test_eras_are_read_and_written():

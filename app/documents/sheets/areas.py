@@ -37,9 +37,7 @@ def read_figure(cell: Cell, figure: Figure, desk: Desk) -> Reading:
     try:
         return parse_reading(plain_figure(cell.text), figure)
     except ValueError as error:
-        is_specific = is_number(cell.text) and "null" not in str(error)  # the general advice is worded for JSON
-        cause = str(error) if is_specific else "数、約○○、未確認、多数、空欄のいずれかで書いてください"
-        desk.findings.refuse(cell, f"{figure.label}を読み取れません。{cause}")
+        desk.findings.refuse(cell, f"{figure.label}を読み取れません。{error}")
         return NOTHING
 
 

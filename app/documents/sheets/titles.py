@@ -3,13 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from datetime import datetime, timedelta
 
 from app.documents.sheets.grid import Cell, Row
 from app.domain.common.places import CLOCK_TOLERANCE, Municipality, Prefecture
 from app.domain.common.text import fold
-from app.domain.common.times import DAY_PATTERN, JST, parse_moment
+from app.domain.common.times import DAY_PATTERN, JST, AmbiguousTime, parse_moment
 
 _CLOCK = r"\s*(?:\([月火水木金土日](?:曜日?)?\))?\s*(?P<clock>(?:午前|午後)?\s*\d{1,2}\s*[時:](?:\s*\d{1,2}\s*分?|半)?(?::\d\d)?|正午)"
 _MOMENT = re.compile(
@@ -56,10 +55,14 @@ class Calendar:
             return parse_moment(f"{match['dated'].replace('-', '/')} {clock}")  # 2026-08-06 9:00 is no ISO time
         possible = []
         for year in range(max(self.earliest.year, self.now.year - _YEARS_BACK), self.now.year + 1):
-            with suppress(ValueError):
+            try:
                 moment = parse_moment(f"{year}年{match['yearless']} {clock}")
-                if self.earliest <= moment <= self.now + CLOCK_TOLERANCE:
-                    possible.append(moment)
+            except AmbiguousTime:
+                raise
+            except ValueError:
+                continue
+            if self.earliest <= moment <= self.now + CLOCK_TOLERANCE:
+                possible.append(moment)
         if len(possible) != 1:
             raise ValueError("何年の日時か決められないか、先の日時です。年から書いてください")
         return possible[0]

@@ -35,6 +35,10 @@ _LOST_PLUS = re.compile(r"(:\d\d(?:\.\d+)?) (\d\d:?\d\d)$")
 _YEARS = range(1868, 2200)
 
 
+class AmbiguousTime(ValueError):
+    """A time that people write for two different moments."""
+
+
 def _tidy(text: str) -> str:
     """One width, and no run of spaces, over which the patterns would backtrack without end."""
     return " ".join(unicodedata.normalize("NFKC", text).split())
@@ -49,6 +53,14 @@ def _day_of(match: re.Match[str]) -> date:
 
 def _moment_of(match: re.Match[str]) -> datetime:
     hour, minute = int(match["hour"]), 30 if match["thirty"] else int(match["minute"] or 0)
+    if match["half"] == "午前" and hour == 12:
+        rest = f"{minute}分" if minute else ""
+        raise AmbiguousTime(
+            f"「午前12時」は深夜にも正午にも使われるため、読み取れません。"
+            f"深夜なら「午前0時{rest}」（0:{minute:02}）、昼なら「午後0時{rest}」（12:{minute:02}）と書いてください"
+        )
+    if match["half"] == "午前" and hour > 12:
+        raise ValueError
     if match["half"] == "午後" and hour < 12:
         hour += 12
     midnight_ending_the_day = (hour, minute) == (24, 0)
@@ -73,6 +85,8 @@ def parse_moment(value: Any) -> datetime:
         moment = _read_moment(value) if isinstance(value, str) else value
         if isinstance(moment, datetime) and moment.year in _YEARS:
             return moment.astimezone(JST) if moment.tzinfo else moment.replace(tzinfo=JST)
+    except AmbiguousTime:
+        raise
     except (ValueError, OverflowError):
         pass
     raise ValueError("日時を読み取れません（例: 2026-07-29T07:30:00+09:00）")

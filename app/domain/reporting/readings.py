@@ -13,6 +13,7 @@ from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 from app.domain.common.models import Choice
+from app.domain.common.numerals import ABOUT, AT_LEAST, OR_MORE, OR_SO, read_numeral
 from app.domain.common.problems import field_errors
 from app.domain.common.text import fold, nearest, unknown_name
 from app.domain.reporting.figures import CATALOGUE, DECIMAL, Figure, Number
@@ -23,7 +24,7 @@ class Certainty(Choice):
 
     EXACT = "exact", "確認済み", "known", "reported", "confirmed"
     ESTIMATED = "estimated", "概数", "約", "推計", "推定"
-    UNCONFIRMED = "unconfirmed", "未確認", "確認中", "不明", "調査中", "精査中", "集計中"
+    UNCONFIRMED = "unconfirmed", "未確認", "確認中", "不明", "調査中", "精査中", "集計中", "非公表", "非公開"
     MANY = "many", "多数"
 
 
@@ -38,13 +39,15 @@ _UNIT_SPELLINGS = {
     "ha": ("ヘクタール",),
     "㎡": ("m2", "平方メートル"),
 }
-_NUMBER = r"(?P<number>[-−▲△]?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?)(?P<myriad>万)?(?P<unit>[^\d().,]*?(?:m2)?)"
 _TYPED = re.compile(
-    rf"(?P<before>約|およそ|推計|推定|概ね)?{_NUMBER}(?P<after>程度|前後|ほど)?(?:\((?P<note>\D+)\))?", re.ASCII
+    rf"(?P<at_least>{AT_LEAST})?(?P<about>{ABOUT})?(?P<minus>[-−▲△])?"
+    r"(?P<number>[\d一二三四五六七八九十百千](?:[\d,.一二三四五六七八九十百万億]|千(?!円)|[Ee]\+)*)(?P<odd>余り?)?"
+    rf"(?P<unit>[^\d().,]*?(?:m2)?)(?P<or_so>{OR_SO})?(?P<or_more>{OR_MORE})?(?:\((?P<note>\D+)\))?",
+    re.ASCII,
 )
 _WORD_THEN_NUMBER = re.compile(r"(?P<word>\D+)\((?P<rest>.+)\)")
 _SPLIT_DIGITS = re.compile(r"\d\s+\d")
-_HOW_TO_WRITE = '数値、"未確認"、"多数"、null のいずれかで指定してください'
+_HOW_TO_WRITE = "数（12、約1,200、1万6070、840以上）、「未確認」、「多数」のいずれかで書いてください"
 _DECIMAL_PLACES = 4
 
 
@@ -93,10 +96,15 @@ def _parse_text(raw: str, figure: Figure) -> Reading:
         raise ValueError(_HOW_TO_WRITE)
     if match["unit"] not in ("", figure.unit, *_UNIT_SPELLINGS.get(figure.unit, ())):
         raise ValueError(f"数値の後ろの文字を読み取れません。単位は「{figure.unit}」です")
-    if certainty is Certainty.EXACT and (match["before"] or match["after"]):
+    if match["at_least"] or match["or_more"]:  # a floor: the number itself is still to be found
+        certainty = Certainty.UNCONFIRMED
+    elif certainty is Certainty.EXACT and (match["about"] or match["odd"] or match["or_so"]):
         certainty = Certainty.ESTIMATED
-    number = Decimal(re.sub("[−▲△]", "-", match["number"]).replace(",", "")) * (10_000 if match["myriad"] else 1)
-    return Reading(parse_number(number, decimal=figure.decimal, maximum=figure.maximum), certainty)
+    number = read_numeral(match["number"])
+    if number is None or (figure.unit == "千円" and match["number"].endswith("千")):
+        raise ValueError(_HOW_TO_WRITE)
+    signed = -number if match["minus"] else number
+    return Reading(parse_number(signed, decimal=figure.decimal, maximum=figure.maximum), certainty)
 
 
 def _parse_object(raw: Mapping[str, Any], figure: Figure) -> Reading:
