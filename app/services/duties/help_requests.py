@@ -58,13 +58,10 @@ def _tracked(now: Totals, rows: Sequence[RequestActionRow]) -> list[HelpRequest]
     return help_requests(now, actions)
 
 
-async def listing(hub: Hub, actor: Actor, incident_id: UUID) -> list[HelpRequest]:
-    now = await totals.current(hub, incident_id)
-    visible = [
-        request
-        for request in _tracked(now, await _action_rows(hub, now))
-        if may_see(actor, request.municipality, request.agency)
-    ]
+async def listing(hub: Hub, actor: Actor, incident_id: UUID, as_of: datetime | None = None) -> list[HelpRequest]:
+    now = await totals.at(hub, incident_id, as_of)
+    actions = [row for row in await _action_rows(hub, now) if as_of is None or row.at <= as_of]
+    visible = [request for request in _tracked(now, actions) if may_see(actor, request.municipality, request.agency)]
     if actor.is_prefecture:
         return visible
     return (await masking.mask_names(hub, now.incident.id, Page[HelpRequest](items=visible))).items
