@@ -1,44 +1,40 @@
 // Signs in, follows the feed, and shows the view that the address names.
 
-import { credentials, get } from "./lib/api.js";
-import { fill, h } from "./lib/dom.js";
+import { get } from "./lib/api.js";
+import { fill, groupBy, h } from "./lib/dom.js";
 import { follow } from "./lib/feed.js";
-import { drawn, live, pacedRefresh, redraw } from "./lib/live.js";
-import { beginSession, linkTo, openIncident, pathOf, readAgencies, readSituation, session } from "./lib/session.js";
+import { credentials } from "./lib/identity.js";
+import { drawn, live, pacedRefresh, redraw, refresh } from "./lib/live.js";
+import {
+  beginSession,
+  linkTo,
+  openIncident,
+  pathOf,
+  readAgencies,
+  readMe,
+  readNumbers,
+  readSituation,
+  resumeSession,
+  session,
+} from "./lib/session.js";
 import { now } from "./lib/times.js";
-import { heading, pageTitle, topBar } from "./parts/frame.js";
+import { HOME, PAGES, TABS } from "./pages.js";
+import { heading, pageHeading, pageTitle, topBar } from "./parts/frame.js";
+import { signInAgain, signOut } from "./parts/signing-in.js";
 import { actions, button, notice, toast } from "./parts/widgets.js";
-import { bulletinsView } from "./views/bulletins.js";
-import { chronologyView } from "./views/chronology.js";
-import { homeView } from "./views/home.js";
-import { importView } from "./views/import.js";
-import { obligationsView } from "./views/obligations.js";
-import { peopleView } from "./views/people.js";
-import { reconcileView } from "./views/reconcile.js";
-import { releaseView } from "./views/release.js";
-import { reportView } from "./views/report.js";
 import { signInView } from "./views/sign-in.js";
-import { situationView } from "./views/situation.js";
 
-const TABS = [
-  { name: "", label: "状況", view: situationView, shown: () => true },
-  { name: "reconcile", label: "突合・確定", view: reconcileView, shown: () => session.isPrefecture },
-  { name: "people", label: "名簿の照合", view: peopleView, shown: () => session.isPrefecture },
-  { name: "bulletins", label: "消防庁報告", view: bulletinsView, shown: () => session.isPrefecture },
-  { name: "obligations", label: "報告期限", view: obligationsView, shown: () => true },
-  { name: "report", label: "報告の入力", view: reportView, shown: () => session.canReport },
-  { name: "import", label: "表の取込", view: importView, shown: () => session.canReport },
-  { name: "chronology", label: "経過", view: chronologyView, shown: () => true },
-  { name: "release", label: "公表", view: releaseView, shown: () => session.isPrefecture && session.publicRelease },
-];
 const REFUSED = "sokuho.refused";
 // A few consoles stand at the prefecture, but a hundred municipalities may each have one open.
 const PACE = { prefecture: 1_000, others: 10_000 };
 const IDLE_REFRESH = 60_000; // deadlines pass and "5分前" ages with no event to say so
+const START_PATIENCE = 6_000; // with one bar of signal, requests neither fail nor return
+const FIRST_SCREEN_FIRST = 1_500; // on a thin line, what can wait must not share it with the first screen
 
 const main = document.getElementById("view");
-const page = { incident: null, tab: null, lastContact: now(), lostSince: null, visit: 0 };
-const tabs = () => TABS.filter((tab) => tab.shown());
+const page = { incident: null, view: HOME, lastContact: null, lostSince: null, expired: false, visit: 0 };
+const shown = (pages) => pages.filter((each) => each.shown());
+const pause = (time) => new Promise((resume) => setTimeout(resume, time));
 
 /** A sign-in link carries the token after "#", which never reaches a server. It leaves the address at once. */
 function takeTokenFromAddress() {
@@ -59,27 +55,41 @@ function land() {
 
 async function route() {
   const visit = ++page.visit;
-  const [, id, name = "", query] = /^#\/incidents\/([0-9a-f-]{36})\/?(\w*)\??(.*)/.exec(location.hash) ?? [];
+  const [, id, name = "", query] = /^#\/(?:incidents\/([0-9a-f-]{36})\/?)?([\w/-]*)\??(.*)/.exec(location.hash) ?? [];
+  const view = shown(id ? TABS : PAGES).find((each) => each.name === name) ?? (id ? TABS[0] : HOME);
   document.querySelectorAll("dialog").forEach((dialog) => dialog.close());
   // Nothing of the last incident may stay under the next one's heading: one of them may be a drill.
   fill(main, h("p.empty", "読み込んでいます…"));
+  let incident = null;
   try {
-    const incident = id ? (openIncident(id) ?? (await get(pathOf({ id })))) : null;
+    incident = id ? (openIncident(id) ?? (await get(pathOf({ id })))) : null;
     if (visit !== page.visit) return;
-    Object.assign(page, { incident, tab: incident && (tabs().find((tab) => tab.name === name) ?? TABS[0]) });
+    Object.assign(page, { incident, view });
     redraw();
-    fill(main, incident ? page.tab.view(incident, new URLSearchParams(query)) : homeView());
+    const draw = await view.load();
+    if (visit !== page.visit) return;
+    fill(main, incident ? draw(incident, new URLSearchParams(query)) : draw(new URLSearchParams(query)));
     scrollTo(0, 0);
   } catch (problem) {
     if (visit !== page.visit) return;
-    Object.assign(page, { incident: null, tab: null });
+    if (id && !incident) Object.assign(page, { incident, view: HOME });
     redraw();
     showFailure(problem, route);
   }
 }
 
 function showFailure(problem, retry) {
-  fill(main, notice("alert", h("strong", problem.message), actions(button("もう一度試す", retry))));
+  const isOurs = problem.status === undefined && !problem.code;
+  if (isOurs) reportError(problem);
+  const reload = problem.status === undefined && !session.offline;
+  fill(
+    main,
+    notice(
+      "alert",
+      h("strong", isOurs ? "この画面を表示できませんでした。" : problem.message),
+      actions(button("もう一度試す", retry), reload && button("画面を読み込み直す", () => location.reload())),
+    ),
+  );
 }
 
 async function readFrame() {
@@ -88,56 +98,96 @@ async function readFrame() {
   for (const { incident } of session.open) {
     if (!known.has(incident.id)) toast(`${incident.drill ? "【訓練】" : ""}新しい事案：${incident.name}`);
   }
-  const shown = page.incident;
-  const incident = shown && (openIncident(shown.id) ?? (await get(pathOf(shown))));
-  if (page.incident === shown) page.incident = incident;
+  const current = page.incident;
+  const incident = current && (openIncident(current.id) ?? (await get(pathOf(current))));
+  if (page.incident === current) page.incident = incident;
   redraw();
 }
 
-function noteContact(answered) {
-  const wasLost = Boolean(page.lostSince);
-  if (answered) page.lastContact = now();
-  page.lostSince = answered ? null : page.lastContact;
-  document.body.classList.toggle("stale", !answered);
-  if (wasLost === answered) redraw();
-}
+/** What seldom changes, and has no event. A failure here is the feed's to report. */
+const readSurroundings = () => Promise.allSettled([readMe(), readAgencies(), readNumbers()]);
 
-function signOut() {
-  sessionStorage.clear();
-  history.replaceState(null, "", location.pathname);
-  location.reload();
+function noteContact(answered) {
+  const wasLost = session.offline;
+  if (answered && !page.expired) page.lastContact = now();
+  page.lostSince = answered ? null : page.lastContact;
+  session.offline = !answered;
+  document.body.classList.toggle("stale", !answered || page.expired);
+  if (wasLost === answered) redraw();
+  if (wasLost && answered) dispatchEvent(new Event("sokuho:contact"));
 }
 
 function drawTop() {
-  document.title = `${page.lostSince ? "【切断】" : ""}${pageTitle(page.incident)}`;
-  return topBar({ ...page, signOut });
+  document.title = `${page.lostSince || page.expired ? "【切断】" : ""}${pageTitle(page.incident)}`;
+  const groups = groupBy(shown(PAGES), ({ group, label }) => group ?? label);
+  const links = [...groups].map(([label, [first]]) => ({ label, name: first.name }));
+  return topBar({ ...page, links, signOut });
+}
+
+function drawHeading() {
+  const { incident, view } = page;
+  if (incident) return heading(incident, shown(TABS), view.name);
+  const siblings = shown(PAGES).filter(({ group }) => group === view.group);
+  return view !== HOME && pageHeading(view, siblings);
+}
+
+/** From the hub or, when it does not answer, from what this device remembers. Says whether the hub answered. */
+async function begin() {
+  const begun = beginSession().then(() => true);
+  try {
+    if (await Promise.race([begun, pause(START_PATIENCE)])) return true;
+    return resumeSession() ? false : await begun;
+  } catch (problem) {
+    if (problem.unreachable && resumeSession()) return false;
+    throw problem;
+  }
 }
 
 async function start() {
   takeTokenFromAddress();
   if (!credentials.get()) return fill(main, signInView({ refused: sessionStorage.getItem(REFUSED) }));
+  let answered;
   try {
-    await beginSession();
+    answered = await begin();
   } catch (problem) {
-    return showFailure(problem, start);
+    return problem.status === 401 || showFailure(problem, start);
   }
   sessionStorage.removeItem(REFUSED);
+  page.lastContact = session.readAt;
+  noteContact(answered);
+  if (!answered) addEventListener("sokuho:contact", () => beginSession().then(redraw, () => {}), { once: true });
   if (!location.hash) land();
   drawn(drawTop, document.getElementById("top"));
-  drawn(() => page.incident && heading(page.incident, tabs(), page.tab.name), document.getElementById("heading"));
-  live(readFrame, () => null, document.getElementById("unread"));
+  drawn(drawHeading, document.getElementById("heading"));
   addEventListener("hashchange", route);
   await route();
-  const refresh = pacedRefresh(session.isPrefecture ? PACE.prefecture : PACE.others);
-  follow({ onchange: refresh, oncontact: noteContact });
-  setInterval(() => readAgencies().then(refresh, refresh), IDLE_REFRESH);
+  readNumbers().then(redraw, () => {});
+
+  await pause(answered ? FIRST_SCREEN_FIRST : 0);
+  live(readFrame, () => null, document.getElementById("unread"));
+  const paced = pacedRefresh(session.isPrefecture ? PACE.prefecture : PACE.others);
+  follow({ onchange: paced, oncontact: noteContact });
+  setInterval(() => readSurroundings().then(paced), IDLE_REFRESH);
+  // Fetched now, because it is the one page that must still open when the line has gone.
+  if (session.canReport) import("./views/report.js").catch(() => {});
 }
 
-// Reloading clears the screen of data. A half-typed report is kept, and comes back after the next sign-in.
-addEventListener("sokuho:unauthorized", () => {
+// An expired session is renewed in place. One that was ended clears the screen of data. Drafts outlast both.
+addEventListener("sokuho:unauthorized", ({ detail: problem }) => {
+  if (problem.code === "token_expired" && page.lastContact) {
+    if (page.expired) return;
+    page.expired = true;
+    redraw();
+    return signInAgain();
+  }
   credentials.clear();
-  sessionStorage.setItem(REFUSED, "yes");
+  sessionStorage.setItem(REFUSED, problem.message);
   location.reload();
+});
+addEventListener("sokuho:signed-in", () => {
+  page.expired = false;
+  readSurroundings().then(redraw);
+  refresh();
 });
 addEventListener("hashchange", () => takeTokenFromAddress() && location.reload());
 start();

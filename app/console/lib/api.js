@@ -1,15 +1,11 @@
 // The hub's public API. Paths are relative, so the console also works under a proxy's path prefix.
 
-const TOKEN = "sokuho.token";
+import { credentials } from "./identity.js";
+
+export { credentials };
+
 const READ_TIMEOUT = 20_000;
 const WRITE_TIMEOUT = 120_000;
-
-/** The token lasts as long as the tab: consoles stand on shared desks. */
-export const credentials = {
-  get: () => sessionStorage.getItem(TOKEN),
-  set: (token) => sessionStorage.setItem(TOKEN, token),
-  clear: () => sessionStorage.removeItem(TOKEN),
-};
 
 /** A problem document. Status 0 means that no answer came. */
 class Problem extends Error {
@@ -36,21 +32,30 @@ function address(path, query = {}) {
   return pairs.length ? `${path}?${new URLSearchParams(pairs)}` : path;
 }
 
-export async function request(path, { method = "GET", query, headers, body, signal } = {}) {
+/** The answer to a request that boot/early.js has already made. Each is given once. */
+function askedEarly(key, signal) {
+  const answer = globalThis.askedEarly?.get(key);
+  globalThis.askedEarly?.delete(key);
+  return answer && Promise.race([answer, new Promise((_, reject) => signal.addEventListener("abort", reject))]);
+}
+
+export async function request(path, { method = "GET", query, headers, body, signal, token = credentials.get() } = {}) {
+  const url = address(path, query);
+  signal ??= AbortSignal.timeout(method === "GET" ? READ_TIMEOUT : WRITE_TIMEOUT);
+  headers = { ...(token && { Authorization: `Bearer ${token}` }), ...headers };
   let response;
   try {
-    response = await fetch(address(path, query), {
-      method,
-      body,
-      headers: { Authorization: `Bearer ${credentials.get()}`, ...headers },
-      signal: signal ?? AbortSignal.timeout(method === "GET" ? READ_TIMEOUT : WRITE_TIMEOUT),
-    });
+    response = method === "GET" && (await askedEarly(`${token} ${url}`, signal));
+    response ||= await fetch(url, { method, body, headers, signal });
   } catch {
     throw noAnswer();
   }
   if (response.ok) return response;
-  if (response.status === 401) dispatchEvent(new Event("sokuho:unauthorized"));
-  throw new Problem(response.status, await response.json().catch(() => ({})));
+  const problem = new Problem(response.status, await response.json().catch(() => ({})));
+  if (problem.status === 401 && token && token === credentials.get()) {
+    dispatchEvent(new CustomEvent("sokuho:unauthorized", { detail: problem }));
+  }
+  throw problem;
 }
 
 const noAnswer = () => new Problem(0, { detail: "ハブから応答がありません。" });
@@ -91,6 +96,14 @@ export async function post(path, data = {}) {
     throw problem;
   }
 }
+
+const sendJson = async (path, data, options) =>
+  json(await request(path, { headers: { "Content-Type": "application/json" }, body: JSON.stringify(data), ...options }));
+
+export const patchJson = (path, data) => sendJson(path, data, { method: "PATCH" });
+
+/** For the routes that take a password or an invitation in place of a token. */
+export const postWithoutToken = (path, data) => sendJson(path, data, { method: "POST", token: null });
 
 export const remove = async (path) => json(await request(path, { method: "DELETE" }));
 

@@ -34,7 +34,7 @@ const present = (value) => value !== null && value !== undefined && value !== fa
 function nodes(children) {
   return children
     .flat(Infinity)
-    .filter(present)
+    .filter((child) => present(child) && child !== true && !Number.isNaN(child))
     .map((child) => (child instanceof Node ? child : document.createTextNode(child)));
 }
 

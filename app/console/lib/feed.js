@@ -19,6 +19,7 @@ export function follow({ onchange, oncontact }) {
   document.addEventListener("visibilitychange", () => interrupt());
   addEventListener("offline", () => interrupt());
   addEventListener("online", () => interrupt());
+  addEventListener("sokuho:signed-in", () => interrupt());
 
   function advance(next) {
     oncontact(true);
@@ -51,9 +52,9 @@ export function follow({ onchange, oncontact }) {
   async function poll() {
     try {
       advance((await get("v1/events/poll")).next);
-    } catch {
+    } catch (problem) {
       position = null; // so that the page is read afresh when the hub is back
-      oncontact(false);
+      oncontact(problem.status === 401);
     }
   }
 

@@ -26,30 +26,33 @@ export const editableTime = (text) =>
         .replace(/(:00)?\.000$/, "")
     : text;
 
-export const clock = (moment) => inputTime(moment).slice(11);
+/** A time that is missing is said to be so, and never shown as 1970. */
+const worded = (format) => (moment) => (Number.isNaN(new Date(moment ?? NaN).getTime()) ? "日時不明" : format(moment));
 
-export const day = (moment) => `${shifted(moment).getUTCMonth() + 1}/${shifted(moment).getUTCDate()}`;
+export const clock = worded((moment) => inputTime(moment).slice(11));
 
-export function dayAndTime(moment) {
+export const day = worded((moment) => `${shifted(moment).getUTCMonth() + 1}/${shifted(moment).getUTCDate()}`);
+
+export const dayAndTime = worded((moment) => {
   const year = shifted(moment).getUTCFullYear();
   return `${year === shifted(now()).getUTCFullYear() ? "" : `${year}/`}${day(moment)} ${clock(moment)}`;
-}
+});
 
-export function fullDay(moment) {
+export const fullDay = worded((moment) => {
   const date = shifted(moment);
   const weekday = "日月火水木金土"[date.getUTCDay()];
   return `${date.getUTCFullYear()}年${date.getUTCMonth() + 1}月${date.getUTCDate()}日（${weekday}）`;
-}
+});
 
 /** 「12分前」, 「あと3時間」. */
-export function relative(moment) {
+export const relative = worded((moment) => {
   const distance = now() - new Date(moment).getTime();
   const minutes = Math.floor(Math.abs(distance) / MINUTE);
   if (minutes < 1) return "いま";
   const hours = Math.floor(minutes / 60);
   const span = hours < 1 ? `${minutes}分` : hours < 48 ? `${hours}時間` : `${Math.floor(hours / 24)}日`;
   return distance > 0 ? `${span}前` : `あと${span}`;
-}
+});
 
 /** At most `count` round JST times between two instants, for a chart's axis. */
 export function roundTimes(from, to, count) {

@@ -1,9 +1,10 @@
-// What stands round every view: the bar, the drill band, the loss-of-hub notice, and an incident's heading.
+// What stands round every view: the bar, the drill band, and the heading of an incident or a page.
 
 import { h } from "../lib/dom.js";
 import { HAZARDS, KINDS } from "../lib/labels.js";
 import { linkTo, session, tasksOf } from "../lib/session.js";
-import { clock, dayAndTime } from "../lib/times.js";
+import { dayAndTime } from "../lib/times.js";
+import { banners } from "./banners.js";
 import { tabOf } from "./tasks.js";
 import { badge, button, drillBadge, notice } from "./widgets.js";
 
@@ -14,12 +15,13 @@ export function pageTitle(incident) {
   return `${incident?.drill ? "【訓練】" : ""}${count}${incident ? `${incident.name} - ` : ""}${session.me.prefecture.name} 即報ハブ`;
 }
 
-export function topBar({ incident, lostSince, signOut }) {
+export function topBar({ incident, links, lostSince, expired, signOut }) {
   const real = session.tasks.filter((task) => !task.drill).length;
   const practice = session.tasks.length - real;
   return [
     h(
-      "header.bar",
+      "nav.bar",
+      { "aria-label": "全体" },
       button("本文へ移動", () => document.getElementById("view").focus(), { class: "skip plain" }),
       h("a.brand", { href: "#/" }, `${session.me.prefecture.name} 即報ハブ`),
       h(
@@ -29,32 +31,24 @@ export function topBar({ incident, lostSince, signOut }) {
         real > 0 && badge(`実災害の要対応 ${real}`, "alert"),
         practice > 0 && badge(`訓練の要対応 ${practice}`, "drill"),
       ),
-      h("span.contact", lostSince ? "× 切断" : "● 自動更新中"),
+      links.map(({ name, label }) => h("a", { key: name, href: `#/${name}` }, label)),
+      h("span.contact", lostSince ? "× 切断" : expired ? "× 停止中" : "● 自動更新中"),
       h("span.who", `${session.me.agency.name}　${session.me.name}`),
       button("ログアウト", signOut, { class: "plain" }),
     ),
     incident?.drill && h("p.drill-band", { key: "drill" }, "訓練　実際の災害ではありません　訓練"),
-    lostSince && lostNotice(lostSince),
+    banners({ lostSince, expired }),
   ];
 }
 
-function lostNotice(since) {
-  const phones = session.fdma.route.filter((step) => step.channel === "phone");
-  return h(
-    "div.lost",
-    { key: "lost", role: "alert" },
-    h(
-      "p",
-      h("strong", "ハブに接続できません"),
-      `画面は ${clock(since)} 時点のままです。つながりしだい自動で更新します。`,
-    ),
-    phones.length > 0 &&
-      h(
-        "ul",
-        h("li", `実災害で急ぐとき（${clock(session.fdma.at)} 時点の番号）`),
-        phones.map(({ label, address }) => h("li", `${label} `, h("b", address))),
-      ),
-  );
+/** For a page that belongs to no incident. `siblings` are the pages of its group. */
+export function pageHeading(current, siblings) {
+  const tab = ({ name, label }) =>
+    h("a", { key: name, href: `#/${name}`, "aria-current": name === current.name && "page" }, label);
+  return [
+    h("div.title", h("h1", current.group ?? current.label)),
+    current.group && h("nav.tabs", { "aria-label": `${current.group}の画面` }, siblings.map(tab)),
+  ];
 }
 
 export function heading(incident, tabs, current) {

@@ -52,16 +52,16 @@ export function card({ title, note, tools, key = title }, ...children) {
 export function pairs(rows) {
   return h(
     "dl.pairs",
-    rows.filter((row) => row?.[1]).map(([label, value]) => [h("dt", label), h("dd", value)]),
+    rows.filter((row) => row?.[1] || row?.[1] === 0).map(([label, value]) => [h("dt", label), h("dd", value)]),
   );
 }
 
 export function table(columns, rows) {
   const head = h(
     "tr",
-    columns.map((column) => h("th", { scope: "col" }, column)),
+    columns.map((column) => h("th", { scope: "col" }, column || h("span.unseen", "操作"))),
   );
-  return h("div.scroll", h("table", h("thead", head), h("tbody", rows)));
+  return h("div.scroll", { tabindex: 0 }, h("table", h("thead", head), h("tbody", rows)));
 }
 
 export function toast(text, tone = "good") {
@@ -104,6 +104,7 @@ export function dialog({ title, incident, wide = false }, ...children) {
     incident?.drill && h("p.drill-band", "訓練"),
     h(
       "header",
+      { role: "none" }, // not the page's banner
       h("h2", title),
       button("閉じる", () => node.close(), { class: "plain" }),
     ),
@@ -116,4 +117,7 @@ export function dialog({ title, incident, wide = false }, ...children) {
 }
 
 /** The badge for a status. One that this console does not know yet is shown as it came. */
-export const statusBadge = (labels, status) => badge(...(labels[status] ?? [status]));
+export const statusBadge = (labels, status) => badge(...(labels[status] ?? [status ?? "不明"]));
+
+/** `source` is an image as a data: address. */
+export const qrCode = (source, label) => h("img.qr", { src: source, alt: label, width: 200, height: 200 });

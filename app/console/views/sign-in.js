@@ -1,26 +1,20 @@
-import { credentials } from "../lib/api.js";
+// The first page for somebody who is not signed in.
+
 import { h } from "../lib/dom.js";
-import { field, form, input } from "../parts/forms.js";
+import { passwordForm, sharedBox, tokenForm } from "../parts/signing-in.js";
 import { notice } from "../parts/widgets.js";
 
+/** `refused` says why the last sign-in ended. */
 export function signInView({ refused }) {
-  function submit({ token }) {
-    const plain = token.normalize("NFKC"); // typed with the Japanese input method on
-    if (!/^[ -~]+$/.test(plain)) throw new Error("トークンは半角の英数字と記号です。");
-    credentials.set(plain);
-    location.reload();
-  }
-  return h(
-    "section.card.sign-in",
-    h("h1", "即報ハブ"),
-    refused && notice("alert", "トークンが無効か、失効しています。"),
-    form(
-      { label: "ログイン", submit },
-      field(
-        "トークン",
-        input("/token", { type: "password", required: true, autofocus: true }),
-        "都道府県の管理者から受け取ったものを貼り付けます",
-      ),
+  const options = { shared: sharedBox(), done: () => location.reload() };
+  return [
+    h(
+      "section.card.sign-in",
+      h("h1", "即報ハブ"),
+      refused && notice("alert", refused),
+      passwordForm(options),
+      h("p.note", "パスワードを忘れたときは、所属の管理者か都道府県の管理者に再設定を頼んでください。"),
     ),
-  );
+    h("section.card.sign-in.secondary", tokenForm(options)),
+  ];
 }

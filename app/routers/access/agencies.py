@@ -23,13 +23,18 @@ class Me(View):
     role: Role
     agency: Agency
     prefecture: Place
+    token_id: UUID | None
 
 
 @router.get("/me", summary="このトークンの機関と役割")
 async def who_am_i(call: AnyCall) -> Me:
     actor = call.actor
     return Me(
-        name=actor.name, role=actor.role, agency=actor.agency, prefecture=Place.model_validate(call.hub.prefecture)
+        name=actor.name,
+        role=actor.role,
+        agency=actor.agency,
+        prefecture=Place.model_validate(call.hub.prefecture),
+        token_id=actor.token_id,
     )
 
 
