@@ -27,15 +27,18 @@ _UPRIGHT = str.maketrans("ー（）()、。", "︱︵︶︵︶︑︒")
 
 def render_pdf(document: Document) -> bytes:
     """CPU-bound, and it loads the fonts: a server calls it in a worker process."""
-    import typst
-
     sheets = arrange(document)
     pages = [_draw(sheet, document, f"{number} / {len(sheets)}") for number, sheet in enumerate(sheets, 1)]
     title = ("【訓練】" if document.drill else "") + document.title
-    # The template is fixed and everything else reaches it as JSON, so no text is ever read as markup.
-    drawing = json.dumps({"title": title, "pages": pages}, ensure_ascii=False)
-    template = files(__package__).joinpath("sheet.typ").read_bytes()
-    pdf = typst.compile(template, font_paths=_fonts(), sys_inputs={"drawing": drawing}, format="pdf", pdf_tags=False)
+    return typeset(files(__package__).joinpath("sheet.typ").read_bytes(), {"title": title, "pages": pages})
+
+
+def typeset(template: bytes, drawing: object) -> bytes:
+    """The template is fixed and everything else reaches it as JSON, so no text is ever read as markup."""
+    import typst
+
+    inputs = {"drawing": json.dumps(drawing, ensure_ascii=False)}
+    pdf = typst.compile(template, font_paths=_fonts(), sys_inputs=inputs, format="pdf", pdf_tags=False)
     # Typst remembers its last ten documents, 20 MB each for a large prefecture. Empty ones push this one out.
     for _ in range(_DOCUMENTS_REMEMBERED + 1):
         typst.compile(b"", font_paths=_fonts(), format="pdf", pdf_tags=False)
