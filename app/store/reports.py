@@ -11,6 +11,7 @@ from uuid import UUID
 
 import orjson
 
+from app.domain.common.agencies import JMA_AGENCY_ID
 from app.domain.reporting.incidents import Incident
 from app.domain.reporting.report_notices import Numbered
 from app.domain.reporting.sections.base import Boxes
@@ -36,6 +37,8 @@ class SeriesState:
     revisions: list[Revision]
     """What the lineage already holds, lowest first."""
     neighbours: tuple[Numbered | None, Numbered | None]
+    announced: Boxes | None = None
+    """What the JMA has said of the same municipality."""
 
 
 class Write(NamedTuple):
@@ -55,7 +58,9 @@ SELECT to_jsonb(i)::text,
        (SELECT json_agg(json_build_array(r.id, r.revision, r.fingerprint) ORDER BY r.revision)::text
         FROM reports r WHERE {_SAME_SERIES} AND r.lineage = $4),
        ({_NEIGHBOUR} AND r.lineage < $4 ORDER BY r.lineage DESC, r.revision DESC LIMIT 1),
-       ({_NEIGHBOUR} AND r.lineage > $4 AND r.lineage < ':' ORDER BY r.lineage, r.revision LIMIT 1)
+       ({_NEIGHBOUR} AND r.lineage > $4 AND r.lineage < ':' ORDER BY r.lineage, r.revision LIMIT 1),
+       (SELECT (jma.standing -> 'boxes')::text FROM series jma WHERE $3 ~ '^[0-9]'
+        AND (jma.incident_id, jma.agency_id, jma.area) = (coalesce(i.joined_into, i.id), '{JMA_AGENCY_ID}', $3))
 FROM (SELECT) always_one_row
 LEFT JOIN incidents i ON i.id = $1
 LEFT JOIN series s ON s.incident_id = coalesce(i.joined_into, i.id) AND s.agency_id = $2 AND s.area = $3
@@ -71,7 +76,7 @@ def _numbered(found: str | None) -> Numbered | None:
 
 async def read_state(db: Database, incident_id: UUID, agency: str, area: str, lineage: str) -> SeriesState | None:
     row = await db.shared_row(_READ, incident_id, agency, area, lineage)
-    incident, root, version, standing, revisions, previous, following = row
+    incident, root, version, standing, revisions, previous, following, announced = row
     if incident is None:
         return None
     return SeriesState(
@@ -81,6 +86,7 @@ async def read_state(db: Database, incident_id: UUID, agency: str, area: str, li
         Standing.from_json(orjson.loads(standing)) if standing else Standing(),
         [Revision(*each) for each in orjson.loads(revisions)] if revisions else [],
         (_numbered(previous), _numbered(following)),
+        orjson.loads(announced) if announced else None,
     )
 
 
