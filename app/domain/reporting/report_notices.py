@@ -59,7 +59,7 @@ def _contradictions(given: Figures, standing: Figures) -> Iterator[Notice]:
 
 
 def _implausible(given: Figures, series: Series, incident: Incident, prefecture: Prefecture) -> Iterator[Notice]:
-    if incident.hazard not in (None, Hazard.EARTHQUAKE, Hazard.VOLCANO):
+    if incident.hazards and {Hazard.EARTHQUAKE, Hazard.VOLCANO}.isdisjoint(incident.hazards):
         for key in sorted(key for key in FIRES if given.values.get(key)):
             yield _on_figure("fires_outside_earthquake", key, "火災発生は地震又は火山噴火の場合のみ計上します")
     municipality = prefecture.municipalities.get(series.area)

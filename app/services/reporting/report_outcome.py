@@ -7,6 +7,7 @@ from uuid import uuid4
 from app.domain.access.contacts import Registry, party_for
 from app.domain.common.models import Notice
 from app.domain.duties.town_halls import office_check_notices
+from app.domain.reporting.drills import drill_notices
 from app.domain.reporting.receipts import Receipt
 from app.domain.reporting.report_notices import notices_on
 from app.domain.reporting.series import Series, Standing, Statement
@@ -37,6 +38,7 @@ def _warnings(hub: Hub, place: Filing, state: SeriesState, after: Series) -> lis
         place.report, hub.prefecture, state.root, state.standing, after, state.neighbours if is_own_number else None
     )
     warnings += office_check_notices(hub.profile.office_check_from, after)
+    warnings += drill_notices(state.root, place.content.boxes)
     if place.revision > 1 and not state.revisions:
         warnings.append(Notice(code="original_missing", detail="訂正の元の報告が届いていません", pointer="/revision"))
     if state.incident.joined_into:
