@@ -10,11 +10,12 @@ from app.settings.jma import JmaSettings
 from app.settings.mail import MailSettings
 from app.settings.people import PeopleSettings
 from app.settings.server import ServerSettings
+from app.settings.situation import SituationSettings
 
 __all__ = ["Address", "Addresses", "CommaList", "Seconds", "Settings"]
 
 
-class Settings(ServerSettings, PeopleSettings, MailSettings, BulletinSettings, JmaSettings):
+class Settings(ServerSettings, PeopleSettings, MailSettings, BulletinSettings, JmaSettings, SituationSettings):
     def as_environment(self) -> dict[str, str]:
         """What was given, by flag or by variable, for another process to read."""
 
