@@ -1,74 +1,31 @@
 """Mail on the wire: encoding, SMTP with an outcome per recipient, and the local mailbox."""
 
+import asyncio
 import contextlib
 import os
-import socket
-import ssl
 import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
 from email.header import Header
 from email.message import MIMEPart
 from email.policy import SMTP
 from email.utils import format_datetime, parseaddr
-from functools import cache
 from pathlib import Path
-from typing import Self
-from urllib.parse import unquote, urlsplit
 
 import aiosmtplib
 
+from app.channels.mail_servers import Blocked, LoginGuard, line_failure
+from app.channels.mail_servers import MailServer as MailServer
+from app.channels.smtp_sessions import open_session
 from app.domain.common.mail import Mail
 from app.domain.fdma.deliveries import Outcome, Result
+from app.domain.fdma.smtp_replies import is_about_size, reply_text, result_at_data, result_at_recipient
 
-_DEFAULT_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
 # Old relays damage 8-bit mail. Headers that are already folded are left as they are.
 _POLICY = SMTP.clone(cte_type="7bit", refold_source="none")
 # A large mail gets time to cross a line this slow before the wait for the answer counts.
 _SLOWEST_BYTES_PER_SECOND = 32_000
-# A server that has vanished must not keep the second one waiting long.
-_CONNECT_SECONDS = 10
-
-
-@dataclass(frozen=True)
-class MailServer:
-    scheme: str
-    host: str
-    port: int
-    username: str | None = field(default=None, repr=False)
-    password: str | None = field(default=None, repr=False)
-    timeout: float = 30.0
-    ca_file: Path | None = None
-
-    @classmethod
-    def parse(cls, url: str, *, timeout: float = 30.0, ca_file: Path | None = None) -> Self:
-        """Read a server's URL. The error never repeats the URL, which may hold a password."""
-        problem = ValueError(
-            "expected smtp://, smtp+starttls:// or smtps:// followed by [user:password@]host[:port], "
-            "with the user and password percent-encoded"
-        )
-        try:
-            parts = urlsplit(url.strip())
-            port = parts.port
-            (parts.hostname or "").encode("idna")
-        except ValueError:
-            raise problem from None
-        if parts.scheme not in _DEFAULT_PORTS or not parts.hostname:
-            raise problem
-        if parts.path.strip("/") or parts.query or parts.fragment:
-            raise problem
-        return cls(
-            scheme=parts.scheme,
-            host=parts.hostname,
-            port=port or _DEFAULT_PORTS[parts.scheme],
-            username=unquote(parts.username) if parts.username else None,
-            password=unquote(parts.password) if parts.password else None,
-            timeout=timeout,
-            ca_file=ca_file,
-        )
-
-    def __str__(self) -> str:
-        return f"{self.scheme}://{self.host}:{self.port}"
+_FAILURES = (aiosmtplib.SMTPException, OSError, Blocked)
 
 
 def encode(mail: Mail, sender: str) -> bytes:
@@ -99,37 +56,63 @@ def _encoded_words(text: str, header: str) -> str:
     return Header(" ".join(text.split()), "utf-8", header_name=header).encode()
 
 
-async def send(server: MailServer, sender: str, recipients: Sequence[str], message: bytes) -> dict[str, Outcome]:
-    """Offer one message to one server. Never raises for what the server or the line does."""
+def crossing_time(size: int) -> float:
+    return size / _SLOWEST_BYTES_PER_SECOND
+
+
+async def send(
+    server: MailServer,
+    sender: str,
+    recipients: Sequence[str],
+    message: bytes,
+    *,
+    guard: LoginGuard = contextlib.nullcontext,
+    answering: asyncio.Event | None = None,
+) -> dict[str, Outcome]:
+    """Offer one message to one server. Never raises for what the server or the line does.
+
+    `answering` is set once the server is ready to take it.
+    """
     outcomes: dict[str, Outcome] = {}
-    client = None
     try:
-        client = await _connect(server)
-        await client.mail(parseaddr(sender)[1])
+        session = await open_session(server, guard)
+    except _FAILURES as error:
+        return dict.fromkeys(recipients, _failure_outcome(server, error))
+    if answering:
+        answering.set()
+    client = session.client
+    try:
+        if (limit := _size_limit(client)) and len(message) > limit:
+            detail = f"メールの大きさ（{len(message):,} バイト）が、サーバーの上限（{limit:,} バイト）を超えています。"
+            return dict.fromkeys(
+                recipients, Outcome(Result.REFUSED, detail, str(server), too_large=True, size_limit=limit)
+            )
+        size = [f"SIZE={len(message)}"] if client.supports_extension("size") else []
+        await client.mail(parseaddr(sender)[1], options=size)
         for recipient in recipients:
             try:
                 await client.rcpt(recipient)
             except aiosmtplib.SMTPRecipientRefused as error:
-                outcomes[recipient] = _reply_outcome(server, error, Result.REFUSED)
+                outcomes[recipient] = _reply_outcome(server, error, result_at_recipient(error.code, error.message))
         if len(outcomes) == len(recipients):
             return outcomes
-        others = await _hand_over(server, client, message)
-    except (aiosmtplib.SMTPException, OSError) as error:
+        others = replace(await _hand_over(server, client, message), warning=session.warning)
+    except _FAILURES as error:
         others = _failure_outcome(server, error)
     finally:
-        if client is not None:
-            await _hang_up(client)
+        await _hang_up(client)
     return dict.fromkeys(recipients, others) | outcomes
 
 
-async def probe(server: MailServer) -> Outcome:
+async def probe(server: MailServer, *, guard: LoginGuard = contextlib.nullcontext) -> Outcome:
     """Connect, secure the line and log in, but send nothing."""
     try:
-        client = await _connect(server)
-    except (aiosmtplib.SMTPException, OSError) as error:
+        session = await open_session(server, guard)
+    except _FAILURES as error:
         return _failure_outcome(server, error)
-    await _hang_up(client)
-    return Outcome(Result.ACCEPTED, "接続できました。", str(server))
+    limit = _size_limit(session.client)
+    await _hang_up(session.client)
+    return Outcome(Result.ACCEPTED, "接続できました。", str(server), warning=session.warning, size_limit=limit)
 
 
 def capture(mailbox: Path, name: str, message: bytes) -> Outcome:
@@ -150,73 +133,46 @@ def capture(mailbox: Path, name: str, message: bytes) -> Outcome:
     return Outcome(Result.CAPTURED, f"送信せず {path.name} として保存しました。", "mailbox")
 
 
-@cache
-def _tls_context(ca_file: Path | None) -> ssl.SSLContext:
-    context = ssl.create_default_context()
-    if ca_file is not None:
-        context.load_verify_locations(ca_file)
-    return context
-
-
-async def _connect(server: MailServer) -> aiosmtplib.SMTP:
-    client = aiosmtplib.SMTP(
-        hostname=server.host,
-        port=server.port,
-        username=server.username,
-        password=server.password,
-        timeout=server.timeout,
-        use_tls=server.scheme == "smtps",
-        start_tls=server.scheme == "smtp+starttls",
-        tls_context=None if server.scheme == "smtp" else _tls_context(server.ca_file),
-        # The default asks DNS for this machine's name, which stalls when DNS is down.
-        local_hostname=socket.gethostname(),
-    )
-    await client.connect(timeout=min(server.timeout, _CONNECT_SECONDS))
-    return client
+def _size_limit(client: aiosmtplib.SMTP) -> int | None:
+    """RFC 1870: no number, or 0, means no fixed limit."""
+    stated = client.esmtp_extensions.get("size", "").strip()
+    return (int(stated) or None) if stated.isascii() and stated.isdigit() and len(stated) < 20 else None
 
 
 async def _hand_over(server: MailServer, client: aiosmtplib.SMTP, message: bytes) -> Outcome:
     try:
-        reply = await client.data(message, timeout=server.timeout + len(message) / _SLOWEST_BYTES_PER_SECOND)
+        # RFC 5321, 4.5.3.2: 5 minutes for a command, 10 for this one. Giving up sooner sends the mail twice.
+        reply = await client.data(message, timeout=2 * server.timeout + crossing_time(len(message)))
     except aiosmtplib.SMTPDataError as error:
-        return _reply_outcome(server, error, Result.REFUSED)
+        return _reply_outcome(server, error, result_at_data(error.code, error.message))
     except (aiosmtplib.SMTPException, OSError):
         return Outcome(Result.UNKNOWN, "本文を渡した後に応答がありません。届いたかどうか不明です。", str(server))
-    return Outcome(Result.ACCEPTED, _reply_text(reply.code, reply.message), str(server))
+    return Outcome(Result.ACCEPTED, reply_text(reply.code, reply.message), str(server))
 
 
 async def _hang_up(client: aiosmtplib.SMTP) -> None:
+    task = asyncio.current_task()
     try:
-        with contextlib.suppress(aiosmtplib.SMTPException, OSError):
-            await client.quit(timeout=1)
+        if not (task and task.cancelling()):  # an answer may still be owed, and QUIT would land amid the message
+            with contextlib.suppress(aiosmtplib.SMTPException, OSError):
+                await client.quit(timeout=1)
     finally:
         client.close()
 
 
-def _reply_text(code: int, message: str) -> str:
-    printable = "".join(character if character.isprintable() else " " for character in message[:300])
-    return f"{code} {printable}"
-
-
-def _reply_outcome(server: MailServer, error: aiosmtplib.SMTPResponseException, permanent: Result) -> Outcome:
-    result = permanent if 500 <= error.code < 600 else Result.DEFERRED
-    if error.code == 530:  # "log in or start TLS first": a fault of the settings, whichever command draws it
-        result = Result.BLOCKED
-    return Outcome(result, f"メールサーバーの応答: {_reply_text(error.code, error.message)}", str(server))
+def _reply_outcome(server: MailServer, error: aiosmtplib.SMTPResponseException, result: Result) -> Outcome:
+    bare_552 = error.code == 552 and not isinstance(error, aiosmtplib.SMTPRecipientRefused)
+    too_large = bare_552 or (error.code >= 500 and is_about_size(error.message))
+    detail = f"メールサーバーの応答: {reply_text(error.code, error.message)}"
+    return Outcome(Result.REFUSED if too_large else result, detail, str(server), too_large=too_large)
 
 
 def _failure_outcome(server: MailServer, error: Exception) -> Outcome:
     """A failure before any message was handed over."""
     if isinstance(error, aiosmtplib.SMTPResponseException):
-        return _reply_outcome(server, error, Result.BLOCKED)
-    if any(isinstance(cause, ssl.SSLCertVerificationError) for cause in (error, error.__cause__)):
-        return Outcome(Result.BLOCKED, "メールサーバーの証明書を信頼できないため、送信しません。", str(server))
-    if isinstance(error, TimeoutError):
-        return Outcome(Result.DEFERRED, "メールサーバーが時間内に応答しません。", str(server))
-    if isinstance(error, FileNotFoundError):
-        return Outcome(Result.BLOCKED, "認証局の証明書ファイルが見つかりません。", str(server))
-    if isinstance(error, OSError):
-        return Outcome(Result.DEFERRED, "メールサーバーに接続できません。", str(server))
+        return _reply_outcome(server, error, Result.BLOCKED if 500 <= error.code < 600 else Result.DEFERRED)
+    if isinstance(error, OSError | Blocked):
+        return line_failure(server, error)
     return Outcome(
         Result.BLOCKED, f"メールサーバーが設定どおりの暗号化・認証に対応していません（{error}）。", str(server)
     )

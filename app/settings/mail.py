@@ -14,9 +14,15 @@ class MailSettings(Group):
     smtp_backup_url: SecretStr | None = None
     """Tried for every recipient that the first server did not accept."""
     smtp_ca_file: Path | None = None
-    """An authority to trust beside the system's. Certificates are always checked."""
-    smtp_timeout: Seconds = 30
-    """Seconds to wait for a reply. Connecting gets 10 at most; a large mail gets 1 more for each 32 kB."""
+    """A PEM file of authorities to trust beside the system's, for SMTP and IMAP. It is read at each attempt."""
+    smtp_timeout: Seconds = 300
+    """Seconds to wait for a greeting or a reply, and twice that after the message, as RFC 5321 asks.
+    Neither the backup server nor the fallback task [waits that long](mail.md#waits)."""
+    smtp_helo: str | None = None
+    """The full domain name to greet with. Unset: this machine's name if it is a full one, else the sender's domain."""
+    imap_url: SecretStr | None = None
+    """The sender's mailbox, read for [returned mail](mail.md#returned-mail): `imaps://user:password@host[/folder]`,
+    `imap+starttls://` or `imap://`."""
     mail_from: str | None = None
     """`address` or `名前 <address>`. Unset: `sokuho-hub@localhost`."""
     mail_max_bytes: int = Field(default=10_000_000, ge=1)

@@ -130,7 +130,7 @@ async def test_the_second_server_takes_what_the_first_does_not(start_relay, mail
         mail.stop()
         await issue(site, incident)
     assert await statuses(site, incident) == [["sent", "sent"]] * 2
-    assert await attempts(site, incident) == ["refused", "accepted"]
+    assert await attempts(site, incident) == ["blocked", "accepted"]
 
 
 async def test_starttls_with_a_login_sends_only_once_the_certificate_is_trusted(start_relay, tmp_path):
@@ -256,7 +256,7 @@ async def test_a_fault_in_the_forms_text_still_lets_the_main_figures_go(relay, m
     assert "死者 3人、行方不明者 未確認" in mail.received[0].text
 
 
-@pytest.mark.parametrize("setting", ["smtp_url", "smtp_backup_url", "mail_from", "fax_url"])
+@pytest.mark.parametrize("setting", ["smtp_url", "smtp_backup_url", "smtp_helo", "imap_url", "mail_from", "fax_url"])
 async def test_a_bad_setting_is_refused_at_start_by_name(start_site, setting):
     with pytest.raises(ValueError, match=f"SOKUHO_{setting.upper()}"):
         await start_site(**{setting: "nonsense"})

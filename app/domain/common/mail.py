@@ -22,6 +22,10 @@ def is_email_address(text: str) -> bool:
     return len(text) <= 254 and _ADDRESS.fullmatch(text) is not None
 
 
+def is_full_domain_name(text: str) -> bool:
+    return len(text) <= 253 and re.fullmatch(rf"{_LABEL}(?:\.{_LABEL})+", text) is not None
+
+
 @dataclass(frozen=True)
 class File:
     name: str  # ASCII: some mail clients lose Japanese file names

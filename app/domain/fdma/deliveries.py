@@ -38,6 +38,14 @@ class Outcome:
     result: Result
     detail: str = ""
     via: str = ""  # the server that answered, never with its credentials
+    warning: str = ""  # it worked, but not as it should
+    too_large: bool = False
+    size_limit: int | None = None  # bytes, where the server states them
+    retry_after: timedelta | None = None  # the other side's own wish
+
+    @property
+    def text(self) -> str:
+        return f"{self.detail} 注意：{self.warning}" if self.warning else self.detail
 
 
 @dataclass(frozen=True)
@@ -121,6 +129,11 @@ def next_turn(queue: Sequence[Q], now: datetime, patience: timedelta) -> Turn[Q]
     return turn if due is not None and due <= now else None
 
 
+def may_overtake(queue: Sequence[Queued], under_way: int, now: datetime, patience: timedelta) -> bool:
+    """A server may take ten minutes over one bulletin. Later ones wait for it no longer than `patience`."""
+    return any(each.number > under_way and now - each.created_at > patience for each in queue)
+
+
 class Trouble(StrEnum):
     """Why a person must take a bulletin to the FDMA by another channel."""
 
@@ -133,7 +146,7 @@ class Trouble(StrEnum):
 TROUBLE_TEXTS = {
     Trouble.NO_SERVER: "メールサーバーが設定されていないため、メールは送信されていません。",
     Trouble.NO_RECIPIENT: "メールの宛先が設定されていないため、メールは送信されていません。",
-    Trouble.REFUSED: "メールが受け付けられませんでした。",
+    Trouble.REFUSED: "メールが受け付けられなかったか、届かずに戻ってきました。",
     Trouble.OVERDUE: "メールを送信できない状態が続いています。再送は続けています。",
 }
 

@@ -21,6 +21,7 @@ from app.domain.fdma.deliveries import (
     Turn,
     after_attempt,
     best_of,
+    may_overtake,
     next_turn,
 )
 from app.domain.reporting.incidents import Incident
@@ -28,11 +29,12 @@ from app.services.access import contacts
 from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.services.common.leases import LEASE, Leased, keep_sending
-from app.services.fdma import bulletin_mail, fallback, outbound
+from app.services.fdma import bulletin_mail, fallback, lighter_mail, mail_logins, outbound
 from app.services.reporting import incidents
 from app.store import bulletins
 from app.store.paging import paginate
 from app.store.tables.bulletins import BulletinRow, DeliveryAttemptRow, DeliveryRow
+from app.store.tables.mail import ReturnedMailRow
 
 _NOT_ARRIVED = (DeliveryStatus.PENDING, DeliveryStatus.FAILED, DeliveryStatus.UNKNOWN)
 _INTERRUPTED = Outcome(Result.UNKNOWN, "送信中に処理が止まりました。届いたかどうか不明のため、再送します。", "hub")
@@ -72,6 +74,7 @@ async def resend(hub: Hub, actor: Actor, bulletin_id: UUID) -> None:
         for row in rows:
             row.next_attempt_at = hub.now()
             session.add(row)
+        await mail_logins.allow_another_try(hub)
         await journal.record(hub, actor, "bulletin.resent", incident=incident, subject=bulletin.id)
         await fallback.follow_up(hub, incident)
 
@@ -88,15 +91,19 @@ async def _apply(hub: Hub, incident: Incident, row: DeliveryRow, outcomes: Seque
     now, outcome, before = hub.now(), best_of(outcomes), row.status
     async with hub.db.session() as session:
         session.add_all(
-            DeliveryAttemptRow(delivery_id=row.id, at=now, result=each.result, via=each.via, detail=each.detail)
+            DeliveryAttemptRow(delivery_id=row.id, at=now, result=each.result, via=each.via, detail=each.text)
             for each in outcomes
         )
     row.attempts += 1
     transition = after_attempt(DeliveryStatus(row.status), outcome.result, row.attempts)
-    row.status, row.detail = transition.status, outcome.detail
-    row.next_attempt_at = None if transition.retry_after is None else now + transition.retry_after
+    row.status, row.detail = transition.status, outcome.text
+    row.next_attempt_at = None
+    if row.replaced_by:  # overtaken while it was under way
+        row.status = DeliveryStatus.FAILED if row.status == DeliveryStatus.PENDING else row.status
+    elif transition.retry_after is not None:
+        row.next_attempt_at = now + max(transition.retry_after, outcome.retry_after or timedelta())
     if outcome.result is Result.ACCEPTED:
-        row.sent_at = now
+        row.sent_at, row.replaced_by = now, None
     if row.status != before or row.attempts == 1:
         await fallback.announce(hub, incident, row)
 
@@ -113,19 +120,19 @@ async def _turns(hub: Hub, incident: Incident) -> list[Turn[DeliveryRow]]:
             (waiting & col(DeliveryRow.replaced_by).is_(None)) | col(DeliveryRow.lease).is_not(None),
         ):
             queues[row.recipient].append(row)
-    turns = []
+    turns, patience = [], max(timedelta(seconds=hub.settings.fallback_after), _SHORTEST_PATIENCE)
     for queue in queues.values():
-        if any(row.leased_until and row.leased_until >= now for row in queue):
+        under_way = [row for row in queue if row.leased_until and row.leased_until >= now]
+        if under_way and not may_overtake(queue, max(row.number for row in under_way), now, patience):
             continue
-        for row in [row for row in queue if row.lease]:
+        for row in [row for row in queue if row.lease and row not in under_way]:
             row.lease = row.leased_until = None
             await _apply(hub, incident, row, [_INTERRUPTED])
-            if row.status == DeliveryStatus.ACKNOWLEDGED:
+            if row.status == DeliveryStatus.ACKNOWLEDGED or row.replaced_by:
                 queue.remove(row)
             else:
                 row.next_attempt_at = now
-        patience = max(timedelta(seconds=hub.settings.fallback_after), _SHORTEST_PATIENCE)
-        if turn := next_turn(queue, now, patience):
+        if (turn := next_turn(queue, now, patience)) and turn.send not in under_way:
             turns.append(turn)
             for row in turn.replaces:
                 row.next_attempt_at = None  # the newer one carries it from here on
@@ -156,6 +163,14 @@ async def _claim(hub: Hub, room: int) -> list[Leased]:
     return jobs
 
 
+async def _came_back_too_large(hub: Hub, batch: Sequence[Turn[DeliveryRow]]) -> bool:
+    """A server further on has a limit that the first does not know of."""
+    earlier = [row.id for turn in batch for row in (turn.send, *turn.replaces) if row.attempts]
+    query = select(ReturnedMailRow).where(col(ReturnedMailRow.delivery_id).in_(earlier), ReturnedMailRow.too_large)
+    async with hub.db.session() as session:
+        return bool(earlier and (await session.exec(query)).first())
+
+
 async def _deliver(hub: Hub, incident: Incident, lease: UUID, batch: Sequence[Turn[DeliveryRow]]) -> None:
     first = batch[0]
     if first.send.channel == ContactChannel.FAX:
@@ -164,7 +179,9 @@ async def _deliver(hub: Hub, incident: Incident, lease: UUID, batch: Sequence[Tu
         outcomes = {first.send.recipient: [sent]}
     else:
         composed = await bulletin_mail.compose(hub, first.send.bulletin_id, [row.number for row in first.replaces])
-        outcomes = await outbound.send_mail(hub, composed.mail, [turn.send.recipient for turn in batch])
+        mail = lighter_mail.without_attachments(composed) if await _came_back_too_large(hub, batch) else composed.mail
+        recipients = [turn.send.recipient for turn in batch]
+        outcomes = await outbound.send_mail(hub, mail, recipients, lighter=partial(lighter_mail.lighter, composed))
     await _record(hub, incident, lease, batch, outcomes)
 
 
@@ -185,8 +202,9 @@ async def _record(
             await _apply(hub, incident, row, outcomes[row.recipient])
             if best_of(outcomes[row.recipient]).result in (Result.ACCEPTED, Result.CAPTURED):
                 for older in rows.values():
-                    older.replaced_by = row.number
-                    await fallback.give_up(hub, incident, older, f"第{row.number}報で代えました。")
+                    if older.status in _NOT_ARRIVED:  # one that was overtaken may have got through after all
+                        older.replaced_by = row.number
+                        await fallback.give_up(hub, incident, older, f"第{row.number}報で代えました。")
         await fallback.follow_up(hub, await incidents.get(hub, incident.id))
 
 

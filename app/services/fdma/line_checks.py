@@ -16,9 +16,10 @@ from app.domain.fdma.line_checks import Finding, Level, TrialMessageIn, TrialRes
 from app.services.access import contacts
 from app.services.activity import journal
 from app.services.common.hub import Hub
-from app.services.fdma import bulletins, outbound
+from app.services.fdma import bulletins, mail_logins, outbound
 
 _TEST_IS_OLD_AFTER = timedelta(days=365)
+_TEST_PATIENCE = 30
 _TEST_TEXT = (
     "これは連絡経路の試験です。災害・事故の報告ではありません。\n次の文字が正しく表示されるかご確認ください：髙 﨑 𠮷 ①"
 )
@@ -28,7 +29,7 @@ def _result(channel: ContactChannel, recipient: str, outcomes: Sequence[Outcome]
     status = after_attempt(DeliveryStatus.PENDING, best_of(outcomes).result, 1).status
     if status is DeliveryStatus.PENDING:  # nothing retries a test
         status = DeliveryStatus.FAILED if channel is ContactChannel.EMAIL else DeliveryStatus.UNKNOWN
-    detail = " / ".join(f"{each.via}: {each.detail}" for each in outcomes)
+    detail = " / ".join(f"{each.via}: {each.text}" for each in outcomes)
     return TrialResult(channel=channel, recipient=recipient, status=status, detail=detail)
 
 
@@ -59,11 +60,12 @@ async def send_test(hub: Hub, actor: Actor, wanted: TrialMessageIn) -> list[Tria
     pdf = File("test.pdf", "application/pdf", await hub.offload(render_pdf, letter(subject, body, drill=False)))
     with hub.db.outside_transaction():  # it is on record even if the answer is lost
         await journal.record(hub, actor, "contact.test_sent", subject=wanted.contact_id, detail={"to": to})
+        await mail_logins.allow_another_try(hub)
     if channel is ContactChannel.FAX:
         outcomes = {recipients[0]: [await outbound.send_fax(hub, recipients[0], key, pdf, drill=False, to=to)]}
     else:
         mail = Mail(key, now, subject, body, tuple(recipients), drill=False, files=(pdf,))
-        outcomes = await outbound.send_mail(hub, mail, recipients, to)
+        outcomes = await outbound.send_mail(hub, mail, recipients, to, patience=_TEST_PATIENCE)
     return [_result(channel, recipient, each) for recipient, each in outcomes.items()]
 
 

@@ -1,20 +1,32 @@
 """The one door by which anything leaves the hub, and so the one place that keeps a drill from live recipients."""
 
 import asyncio
-from collections.abc import Sequence
+import socket
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from email.utils import parseaddr
+from functools import partial
+from math import inf
 from urllib.parse import urlsplit
 
-from app.channels import fax, mail, webhooks
+from pydantic import SecretStr
+
+from app.channels import fax, mail, mail_race, webhooks
+from app.channels.mail_servers import IMAP_PORTS, SMTP_PORTS
 from app.domain.access.contacts import Party, dialled, party_for
-from app.domain.common.mail import DRILL_MARK, File, Mail, is_email_address
+from app.domain.common.mail import DRILL_MARK, File, Mail, encoded_size, is_email_address, is_full_domain_name
 from app.domain.fdma.deliveries import NO_RECIPIENT, Outcome, Result
 from app.services.access import contacts
 from app.services.common.hub import Hub
+from app.services.fdma import mail_logins
 
 _DEFAULT_SENDER = "sokuho-hub@localhost"
 _NOT_LISTED = Outcome(Result.REFUSED, "この報告の宛先として登録されていないため、送信しません。", "hub")
+
+PROBE_SECONDS = 15
+
+Lighter = Callable[[Mail, int | None], Mail | None]
+"""From a mail that was too large, and the server's limit if it is known, to a smaller one."""
 
 new_webhook_secret = webhooks.new_secret
 
@@ -24,22 +36,40 @@ class Doors:
     sender: str
     servers: Sequence[mail.MailServer]
     fax_gateway: fax.FaxGateway | None
+    returns: mail.MailServer | None = None
+    """The mailbox to which mail comes back."""
+
+
+def _helo(wanted: str | None, sender: str) -> str | None:
+    if wanted and not is_full_domain_name(wanted):
+        raise ValueError("SOKUHO_SMTP_HELO: expected a full domain name, such as hub.pref.example.jp")
+    names = (wanted or "", socket.gethostname(), sender.rpartition("@")[2])
+    return next(filter(is_full_domain_name, names), None)
+
+
+def _server(hub: Hub, name: str, url: SecretStr, ports: Mapping[str, int]) -> mail.MailServer:
+    try:
+        return mail.MailServer.parse(
+            url.get_secret_value(), timeout=hub.settings.smtp_timeout, ca_file=hub.settings.smtp_ca_file, ports=ports
+        )
+    except ValueError as error:
+        raise ValueError(f"SOKUHO_{name}: {error}") from None
 
 
 def _read_settings(hub: Hub) -> Doors:
-    settings, servers = hub.settings, []
-    for name, url in (("SMTP_URL", settings.smtp_url), ("SMTP_BACKUP_URL", settings.smtp_backup_url)):
-        if url:
-            try:
-                text = url.get_secret_value()
-                servers.append(
-                    mail.MailServer.parse(text, timeout=settings.smtp_timeout, ca_file=settings.smtp_ca_file)
-                )
-            except ValueError as error:
-                raise ValueError(f"SOKUHO_{name}: {error}") from None
+    settings = hub.settings
     sender = settings.mail_from or _DEFAULT_SENDER
-    if not is_email_address(parseaddr(sender)[1]):
+    if not is_email_address(address := parseaddr(sender)[1]):
         raise ValueError("SOKUHO_MAIL_FROM: expected an address, or a name followed by <address>")
+    helo = _helo(settings.smtp_helo, address)
+    servers = [
+        replace(_server(hub, name, url, SMTP_PORTS), helo=helo)
+        for name, url in (("SMTP_URL", settings.smtp_url), ("SMTP_BACKUP_URL", settings.smtp_backup_url))
+        if url
+    ]
+    returns = _server(hub, "IMAP_URL", settings.imap_url, IMAP_PORTS) if settings.imap_url else None
+    if returns and not returns.username:
+        raise ValueError("SOKUHO_IMAP_URL: expected user:password@ before the host")
     gateway = None
     if settings.fax_url:
         if urlsplit(settings.fax_url).scheme not in ("http", "https"):
@@ -47,7 +77,7 @@ def _read_settings(hub: Hub) -> Doors:
         gateway = fax.FaxGateway(
             settings.fax_url, settings.fax_token.get_secret_value() if settings.fax_token else None
         )
-    return Doors(sender, servers, gateway)
+    return Doors(sender, servers, gateway, returns)
 
 
 def doors(hub: Hub) -> Doors:
@@ -59,30 +89,85 @@ async def refuse_bad_settings(hub: Hub) -> None:
     doors(hub)
 
 
-async def send_mail(
-    hub: Hub, message: Mail, recipients: Sequence[str], to: Party | None = None
-) -> dict[str, list[Outcome]]:
-    """Each recipient's outcome on every server that was tried. Only a test message names its party."""
-    to = Party.DRILL if message.drill else to or Party.FDMA
-    registry, door = await contacts.registry(hub), doors(hub)
-    if message.drill and not message.subject.startswith(DRILL_MARK):
-        message = replace(message, subject=DRILL_MARK + message.subject)
-    message = replace(message, to=tuple(each for each in message.to if registry.allows(to, each)))
-    encoded = await asyncio.to_thread(mail.encode, message, door.sender)
-
-    listed = [each for each in recipients if registry.allows(to, each)]
-    kept = [each for each in recipients if each == NO_RECIPIENT or (each in listed and not door.servers)]
-    outcomes = {each: [] if each in listed or each in kept else [_NOT_LISTED] for each in recipients}
-    if kept:
-        name = f"{message.date:%Y%m%d-%H%M%S}-{message.key}"
-        captured = await asyncio.to_thread(mail.capture, hub.settings.mailbox, name, encoded)
-        outcomes |= {each: [captured] for each in kept}
-    for server in door.servers:
-        if listed:
-            for recipient, outcome in (await mail.send(server, door.sender, listed, encoded)).items():
-                outcomes[recipient].append(outcome)
-            listed = [each for each in listed if outcomes[each][-1].result is not Result.ACCEPTED]
+async def _offer(
+    hub: Hub,
+    server: mail.MailServer,
+    message: Mail,
+    lighter: Lighter | None,
+    to: Sequence[str],
+    answering: asyncio.Event,
+) -> dict[str, Outcome]:
+    """To one server, with fewer files for as long as it finds the mail too large."""
+    sender, guard = doors(hub).sender, partial(mail_logins.guard, hub, server)
+    outcomes: dict[str, Outcome] = {}
+    version: Mail | None = message
+    while version and to:
+        encoded = await asyncio.to_thread(mail.encode, version, sender)
+        outcomes |= await mail.send(server, sender, to, encoded, guard=guard, answering=answering)
+        if dropped := len(message.files) - len(version.files):
+            warning = f"サーバーの容量の上限を超えるため、ファイル{dropped}件を省きました。"
+            outcomes |= {each: replace(outcomes[each], warning=warning + outcomes[each].warning) for each in to}
+        to = [each for each in to if outcomes[each].too_large]
+        version = lighter(version, outcomes[to[0]].size_limit) if to and lighter else None
     return outcomes
+
+
+async def _through_servers(
+    hub: Hub, message: Mail, recipients: Sequence[str], lighter: Lighter | None, patience: float | None
+) -> dict[str, list[Outcome]]:
+    if not recipients:
+        return {}
+    servers = doors(hub).servers
+    if not servers:
+        captured = await _capture(hub, message)
+        return {each: [captured] for each in recipients}
+    offers = {
+        server: partial(_offer, hub, replace(server, timeout=min(server.timeout, patience or inf)), message, lighter)
+        for server in servers
+    }
+    crossing = mail.crossing_time(sum(encoded_size(len(file.content)) for file in message.files))
+    return await mail_race.first_to_accept(offers, recipients, crossing)
+
+
+async def _capture(hub: Hub, message: Mail) -> Outcome:
+    encoded = await asyncio.to_thread(mail.encode, message, doors(hub).sender)
+    name = f"{message.date:%Y%m%d-%H%M%S}-{message.key}"
+    return await asyncio.to_thread(mail.capture, hub.settings.mailbox, name, encoded)
+
+
+def _marked(subject: str, *, drill: bool) -> str:
+    return DRILL_MARK + subject if drill and not subject.startswith(DRILL_MARK) else subject
+
+
+async def send_mail(
+    hub: Hub,
+    message: Mail,
+    recipients: Sequence[str],
+    to: Party | None = None,
+    *,
+    lighter: Lighter | None = None,
+    patience: float | None = None,
+) -> dict[str, list[Outcome]]:
+    """Each recipient's outcome on every server that was tried. Only a test message names its party.
+
+    `patience` shortens the wait for each reply, for a caller whom a person is waiting for.
+    """
+    party = Party.DRILL if message.drill else to or Party.FDMA
+    registry = await contacts.registry(hub)
+
+    def checked(version: Mail) -> Mail:
+        shown = tuple(each for each in version.to if registry.allows(party, each))
+        return replace(version, subject=_marked(version.subject, drill=version.drill), to=shown)
+
+    def checked_lighter(refused: Mail, limit: int | None) -> Mail | None:
+        version = lighter(refused, limit) if lighter else None
+        return version and checked(version)
+
+    outcomes = {each: [_NOT_LISTED] for each in recipients}
+    if NO_RECIPIENT in recipients:
+        outcomes[NO_RECIPIENT] = [await _capture(hub, checked(message))]
+    listed = [each for each in recipients if registry.allows(party, each)]
+    return outcomes | await _through_servers(hub, checked(message), listed, checked_lighter, patience)
 
 
 async def send_fax(hub: Hub, number: str, key: str, document: File, *, drill: bool, to: Party | None = None) -> Outcome:
@@ -104,4 +189,8 @@ async def send_webhook(
 
 
 async def probe_mail_servers(hub: Hub) -> list[Outcome]:
-    return list(await asyncio.gather(*map(mail.probe, doors(hub).servers)))
+    probes = (
+        mail.probe(replace(each, timeout=min(each.timeout, PROBE_SECONDS)), guard=partial(mail_logins.guard, hub, each))
+        for each in doors(hub).servers
+    )
+    return list(await asyncio.gather(*probes))
