@@ -67,6 +67,89 @@ def test_a_name_in_latin_letters_matches_in_either_order():
     assert suggested({"name": "Nguyen Van An"}, {"name": "ＡＮ　ＮＧＵＹＥＮ　ＶＡＮ"})
 
 
+def suggested_at_one_home(one, other, home=HOME):
+    same = {"birth_date": "1990-05-05", "home": home}
+    return suggested(*(same | (name if isinstance(name, dict) else {"name": name}) for name in (one, other)))
+
+
+@pytest.mark.parametrize("home", [HOME, "八代市本町"])
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("マリア サントス", "サントス マリア"),
+        ("マリアサントス", "サントス・マリア"),
+        ("マリアサントス", "サントスマリア"),
+        ("花子 山田", "山田 花子"),
+        ("グエン ヴァン アン", "アン グエン ヴァン"),
+        ("Nguyễn Văn An", "NGUYEN VAN AN"),
+        ("Đặng Thị Hương", "HUONG DANG THI"),
+        ("José García", "GARCIA, Jose"),
+        ("Kim Min-jun", "KIM MIN JUN"),
+        ("Maria Clara Santos", "Maria Santos"),
+        ("张 伟", "張 偉"),
+        ("刘丽华", "劉 麗華"),
+        ("陈 泽", "陳 沢"),
+        ("Maria Santos", "サントス マリア"),
+        ("NGUYEN VAN AN", "グエン・ヴァン・アン"),
+        ("Tran Thi Huong", "チャン ティ フオン"),
+        ("Michael Smith", "マイケル スミス"),
+        ("John Williams", "ジョンウィリアムズ"),
+        ("Robert Jackson", "ロバート ジャクソン"),
+        ("Jose Rodriguez", "ホセ ロドリゲス"),
+        ("ZHANG WEI", "張 偉"),
+        ("LI Ming", {"name": "李 明", "kana": "リ メイ"}),
+        ("Kim Minjun", {"name": "金 民俊", "kana": "キム ミンジュン"}),
+        ("Hanako YAMADA", "山田 花子"),
+        ("OHNO Jun'ichi", {"name": "大野 純一", "kana": "オオノ ジュンイチ"}),
+        ("Ichirō Satō", "佐藤一郎"),
+        ("山田 はなこ", "山田 花子"),
+        ("山田ハナコ", "山田花子"),
+        ("山田 ゆり子", "山田 百合子"),
+        ("山田 ハナ", "山田 花"),
+        ("山田 ゆきこ", "山田 幸子"),
+        ("山田 ここあ", "山田 心愛"),
+        ("山田 花子（旧姓 佐藤）", "佐藤 花子"),
+        ("山田（佐藤）花子", "佐藤花子"),
+        ("山田 花子【旧姓：林】", "林 花子"),
+        ("山田 花子 旧姓佐藤", "山田 花子"),
+        ("山田花子（旧姓：長谷川）", {"name": "長谷川 花子", "kana": "ハセガワ ハナコ"}),
+        ("金 英子（通称 金田 栄子）", "金田 栄子"),
+    ],
+)
+def test_with_one_birth_date_and_home_a_name_is_found_in_any_order_or_script(one, other, home):
+    assert suggested_at_one_home(one, other, home)
+
+
+@pytest.mark.parametrize(
+    ("one", "twin"),
+    [
+        ("マリア サントス", "アナ サントス"),
+        ("マリア サントス", "サントス アナ"),
+        ("Maria Santos", "Ana Santos"),
+        ("Maria Santos", "アナ サントス"),
+        ("Maria Clara Santos", "Maria Luisa Santos"),
+        ("Nguyễn Văn An", "NGUYEN VAN BINH"),
+        ("Nguyễn Văn An", "グエン ヴァン ビン"),
+        ("Lê Thị Thúy", "Lê Thị Thủy"),
+        ("张 伟", "張 強"),
+        ("王小明", "王大明"),
+        ("YAMADA Taro", "山田 次郎"),
+        ("YAMADA Yuka", "ヤマダ ユキ"),
+        ("YAMADA Taro", {"name": "山田 次郎", "kana": "ヤマダ ジロウ"}),
+        ("山田 はなこ", "山田 雪子"),
+        ("山田 さくら", "山田 花子"),
+        ("山田 かずお", "山田 和子"),
+        ("山田 ゆり子", "山田 まり子"),
+        ("山田 さくら", "山田 すみれ"),
+        ("ヤマダ ジロウ", "山田 一郎"),
+        ("山田 花子（旧姓 佐藤）", "佐藤 雪子"),
+        ("山田 花子（旧姓 佐藤）", "山田 雪子（旧姓 佐藤）"),
+    ],
+)
+def test_twins_stay_apart_in_any_order_or_script(one, twin):
+    assert not suggested_at_one_home(one, twin)
+
+
 @pytest.mark.parametrize(
     "relative",
     [

@@ -56,12 +56,15 @@ def _by_identity(records: Sequence[Traits]) -> Iterator[tuple[int, int]]:
 
 
 def _identity_keys(record: Traits) -> Iterator[Hashable]:
-    for name in filter(None, (record.kanji, record.kana)):
+    for name in (*record.names, *record.other_names):
         yield name.loose
+        yield tuple(sorted(name.plain))
         if record.birth_date:
             yield record.birth_date, name.text[-2:]  # Survives a wrong or changed family name.
-    if record.birth_date and not (record.kanji and record.kana):
-        yield record.birth_date, record.municipality  # Where kanji alone meets kana alone.
+    if record.birth_date:  # Where one script meets another.
+        yield record.birth_date, record.municipality
+        if record.home:
+            yield record.birth_date, record.home.district_key
     if record.home and record.home.numbers:
         yield record.home.district_key, record.home.numbers[:3]
 

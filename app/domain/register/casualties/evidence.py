@@ -6,6 +6,7 @@ so a suggestion holds no personal data.
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import product, starmap
 from typing import NamedTuple
 
 from rapidfuzz import fuzz
@@ -15,6 +16,7 @@ from app.domain.common.casualty_words import DEAD, Category
 from app.domain.register.casualties.addresses import Nearness, compare_addresses
 from app.domain.register.casualties.categories import INJURED, SOUGHT
 from app.domain.register.casualties.names import Likeness, compare_names
+from app.domain.register.casualties.scripts import compare_sounds, shares_a_script
 from app.domain.register.casualties.traits import Traits
 
 
@@ -27,6 +29,7 @@ class Finding(NamedTuple):
 _SAME_NAME_AND_KANA = Finding(4.5, "氏名とフリガナが一致")
 _SAME_NAME = Finding(4, "氏名が一致")
 _VARIANT_NAME = Finding(4, "氏名が一致（異体字や表記の違いを除く）")
+_FORMER_NAME = Finding(3, "旧姓や括弧内の氏名が一致")
 _SAME_NAME_OTHER_KANA = Finding(1, "氏名は一致するが、フリガナが異なる")
 _NEAR_NAME = Finding(1, "氏名が、取り違えやすい字を除いて一致")
 _SAME_KANA = Finding(3.5, "フリガナが一致")
@@ -41,7 +44,14 @@ _OTHER_GENERATION = Finding(-40, "生年月日が大きく異なる")
 
 _PARTIAL_NAME = Finding(4, "姓または名だけが分かっていて、それが一致")
 _NO_NAME = Finding(0, "氏名が分からない記録との照合")
-_OTHER_SCRIPT = Finding(0, "一方は漢字だけ、他方はフリガナだけで、氏名を比べられない")
+_OTHER_SCRIPT = Finding(0, "漢字・かな・ローマ字の別が異なり、氏名を比べられない")
+_SAME_SOUND = Finding(4, "漢字・かな・ローマ字の別は異なるが、氏名の読みが合う")
+_BY_SOUND = {
+    Likeness.NEARLY: _SAME_SOUND,
+    Likeness.GIVEN_NAME_ONLY: _OTHER_FAMILY_NAME,
+    Likeness.DIFFERENT: _OTHER_NAME,
+    None: _OTHER_SCRIPT,
+}
 
 _HOMES = {
     Nearness.SAME_HOUSE: Finding(7, "住所が一致"),
@@ -79,16 +89,46 @@ def weigh(first: Traits, second: Traits) -> Evidence:
     findings = [name, *_sex_and_age(first, second)]
     if findings[-1] is not _OTHER_GENERATION:
         findings += (*_whereabouts(first, second), *_circumstances(first, second))
-    rests_on_name = name not in (_NO_NAME, _OTHER_SCRIPT, _PARTIAL_NAME)
+    rests_on_name = name not in (_NO_NAME, _OTHER_SCRIPT, _SAME_SOUND, _PARTIAL_NAME)
     return Evidence(findings, sum(finding.weight for finding in findings), rests_on_name)
 
 
+def compare_written(first: Traits, second: Traits) -> Likeness | None:
+    """None unless both have a written name, in scripts that can be compared."""
+    if not (first.kanji and second.kanji):
+        return None
+    likeness = compare_names(first.kanji, second.kanji)
+    return likeness if likeness is not Likeness.DIFFERENT or shares_a_script(first.kanji, second.kanji) else None
+
+
+def compare_kana(first: Traits, second: Traits) -> Likeness | None:
+    return compare_names(first.kana, second.kana) if first.kana and second.kana else None
+
+
+def compare_across_scripts(first: Traits, second: Traits) -> Likeness | None:
+    return next(filter(None, starmap(compare_sounds, product(first.names, second.names))), None)
+
+
+def shares_another_name(first: Traits, second: Traits) -> bool:
+    """Whether a name that one gives in brackets is the other's own."""
+    pairs = (*product(first.other_names, second.names), *product(second.other_names, first.names))
+    return any(compare_names(one, other) is Likeness.SAME and len(one.text) > 2 for one, other in pairs)
+
+
 def _name(first: Traits, second: Traits) -> Finding:
-    kanji = compare_names(first.kanji, second.kanji) if first.kanji and second.kanji else None
-    kana = compare_names(first.kana, second.kana) if first.kana and second.kana else None
+    finding = _own_name(first, second)
+    is_weak = finding.weight < _FORMER_NAME.weight
+    has_others = first.other_names or second.other_names
+    return _FORMER_NAME if has_others and is_weak and shares_another_name(first, second) else finding
+
+
+def _own_name(first: Traits, second: Traits) -> Finding:
+    kanji, kana = compare_written(first, second), compare_kana(first, second)
     match kanji, kana:
+        case None, None if first.is_nameless or second.is_nameless:
+            return _NO_NAME
         case None, None:
-            return _NO_NAME if first.is_nameless or second.is_nameless else _OTHER_SCRIPT
+            return _BY_SOUND[compare_across_scripts(first, second)]
         case Likeness.SAME, Likeness.DIFFERENT | Likeness.GIVEN_NAME_ONLY:
             return _SAME_NAME_OTHER_KANA
         case Likeness.SAME, _ if first.spelling != second.spelling:
@@ -144,15 +184,21 @@ def _rough_ages(gap: int) -> Finding:
 _ERA_GAPS = (14, 63, 30)
 
 
-def _birth_dates(first: date, second: date) -> Finding:
-    if first == second:
-        return Finding(10, "生年月日が一致")
+def is_slip(first: date, second: date) -> bool:
+    """Whether one mistake turns one birth date into the other."""
     years = abs(first.year - second.year)
     same_day = (first.month, first.day) == (second.month, second.day)
     swapped = years == 0 and (first.month, first.day) == (second.day, second.month)
     # One wrong digit in a 和暦 year can change two digits of the Western year.
     year_slip = same_day and (years < 10 or years % 10 == 0 or years in _ERA_GAPS)
-    if swapped or year_slip or _is_digit_slip(first.isoformat(), second.isoformat()):
+    return swapped or year_slip or _is_digit_slip(first.isoformat(), second.isoformat())
+
+
+def _birth_dates(first: date, second: date) -> Finding:
+    if first == second:
+        return Finding(10, "生年月日が一致")
+    years = abs(first.year - second.year)
+    if is_slip(first, second):
         # A slip that moves someone by a generation is usually noticed, so it needs more behind it.
         return Finding(2.5 if years <= 10 else -8, "生年月日が1か所だけ異なる（誤記の可能性）")
     return Finding(-13, "生年月日が異なる") if years <= 10 else _OTHER_GENERATION

@@ -1,57 +1,25 @@
-"""Folds a person's name so that the ways of writing one name compare equal, and compares two names."""
+"""Reads a person's name so that the ways of writing one name compare equal, and compares two in one script."""
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from enum import Enum, auto
-from functools import lru_cache
 from typing import NamedTuple
 
-import jaconv
-import joyokanji
 from rapidfuzz.distance import OSA
 
+from app.domain.register.casualties.dictionary import dictionary
+from app.domain.register.casualties.folding import KANA, loosen, plain
+from app.domain.register.casualties.folding import fold as fold
+from app.domain.register.casualties.folding import fold_character as fold_character
 
-def _to_first_of(groups: str) -> dict[int, str]:
-    return {ord(other): group[0] for group in groups.split() for other in group[1:]}
-
-
-# Forms of one character that survive in names, beyond the old forms (旧字体) that joyokanji knows.
-# 斎 and 斉 are different characters, but clerks write one for the other all the time.
-_VARIANTS = _to_first_of(
-    "高髙 崎﨑嵜碕埼㟢 辺邊邉 斉齊齋斎 吉𠮷 島嶋嶌 富冨 浜濵 柳栁 桑桒 館舘 峰峯 淵渕渊 村邨 橋槗 桧檜 薮藪籔 "
-    "岡崗 土𡈽圡 原厡 松枩 杉杦 野埜 船舩 柏栢 梅楳 脇𦚰 片𤖥 今𫝆 荒𫟎 角⻆ 鴎鷗 槙槇 遥遙 尭堯 亘亙 巌巖 "
-    "凛凜 禄祿 禎禛 穣穰 萌萠 晋晉 聡聰 瑶瑤 篭籠 竈竃釜 蛎蠣 鯵鰺 曽曾 淳湻 喜㐂 昂昻 隆𨺓"
-)
-# Different characters that are misread or misheard for each other. Weaker evidence than a variant.
-_LOOKALIKES = _to_first_of(
-    "郎朗 己巳已 夫男雄 荻萩 地池 阿安 部倍 太大 健建 裕祐佑 紀記 菅管 藤東 川河 坂阪 井居 本元 幸辛 未末 昌晶 治冶 "
-    "二ニ 力カ 夕タ 八ハ 口ロ 千チ 子コ 之ノ乃 美ミ 江恵エ"
-)
-_OLD_AND_SMALL_KANA = str.maketrans("ァィゥェォッャュョヮヵヶヰヱヲヂヅ", "アイウエオツヤユヨワカケイエオジズ")
-_VOICING = dict.fromkeys((0x3099, 0x309A))
-# A long vowel is written ウ, オ, ー or not at all: オオノ, オウノ, オーノ, オノ.
-_LONG_VOWEL = re.compile(r"(?<=[オコソトノホモヨロ])[ウオ]+|(?<=[ウクスツヌフムユル])ウ+|ー")
-_KANA = re.compile(r"[ァ-ヺー]+")
 _SEPARATORS = re.compile(r"[\s・,、.=]+")
-_ASIDES = re.compile(r"\(.*?\)|(?<=..)(さん|様)$|\s(氏|殿)$")
+_BRACKETS = re.compile(r"[(\[【〔〈](.*?)[)\]】〕〉]|旧姓[\s:]*(\S+)$")
+_HONORIFIC = re.compile(r"(?<=..)(さん|様)$|\s(氏|殿)$")
+_ASIDE_LABEL = re.compile(r"^(?:旧姓|旧氏|旧|通称名?|本名|n[eé]e\s)[\s:は]*", re.IGNORECASE)
 _NO_NAME = re.compile(
-    r"不明|不詳|未確認|確認中|調査中|非公表|匿名|フメイ|ふめい|男性|女性|遺体|^unknown", re.IGNORECASE
+    r"不明|不詳|未確認|確認中|調査中|非公表|非公開|匿名|フメイ|ふめい|男性|女性|遺体|^unknown", re.IGNORECASE
 )
-
-
-@lru_cache(maxsize=16384)
-def fold_character(character: str) -> str:
-    """One character with its width, case, kana script and kanji form levelled. Empty for anything invisible."""
-    folded = []
-    for part in unicodedata.normalize("NFKC", character).casefold():
-        is_selector = "\ufe00" <= part <= "\ufe0f" or "\U000e0100" <= part <= "\U000e01ef"
-        if not (is_selector or part.isspace() or unicodedata.category(part) == "Cf"):
-            folded.append(jaconv.hira2kata(joyokanji.convert(part)))
-    return "".join(folded).translate(_VARIANTS).translate(_OLD_AND_SMALL_KANA)
-
-
-def fold(text: str) -> str:
-    return "".join(map(fold_character, unicodedata.normalize("NFKC", text)))
 
 
 class Name(NamedTuple):
@@ -61,32 +29,56 @@ class Name(NamedTuple):
     cut: int
     loose: str
     """The text with easily confused characters or sounds levelled as well."""
+    words: tuple[str, ...] = ()
+    """Folded, in the order typed."""
+    plain: tuple[str, ...] = ()
+    """The words without accents or simplified characters."""
 
     @property
     def is_kana(self) -> bool:
-        return _KANA.fullmatch(self.text) is not None
+        return KANA.fullmatch(self.text) is not None
+
+    @property
+    def is_latin(self) -> bool:
+        return "".join(self.plain).isascii()
+
+
+def without_asides(typed: str) -> str:
+    """山田（佐藤）花子 様 is 山田 花子."""
+    bare = " ".join(_BRACKETS.sub(" ", unicodedata.normalize("NFKC", typed)).split())
+    return _HONORIFIC.sub("", bare).strip()
 
 
 def read_name(typed: str | None) -> Name | None:
     """None for a blank, and for a stand-in such as 身元不明男性A."""
-    if not typed:
+    if not typed or _NO_NAME.search(bare := without_asides(typed)):
         return None
-    plain = _ASIDES.sub("", unicodedata.normalize("NFKC", typed).strip())
-    if _NO_NAME.search(plain):
-        return None
-    words = [word for word in map(fold, _SEPARATORS.split(plain)) if any(map(str.isalpha, word))]
+    folded = (word for word in map(fold, _SEPARATORS.split(bare)) if any(map(str.isalpha, word)))
+    return _name_of([re.sub(r"(.)々", r"\1\1", word) for word in folded])
+
+
+def _name_of(words: list[str]) -> Name | None:
     if not words:
         return None
-    if all(word.isascii() for word in words):
-        words.sort()  # A name in Latin letters is written in either order.
-    text = re.sub(r"(.)々", r"\1\1", "".join(words))
-    return Name(text, len(words[0]) if len(words) == 2 else 0, _loosen(text))
+    # A name in Latin letters is written in either order.
+    ordered = sorted(words) if all(word.isascii() for word in words) else words
+    text = "".join(ordered)
+    cut = len(ordered[0]) if len(words) == 2 else 0
+    return Name(text, cut, loosen(text), tuple(words), tuple(map(plain, words)))
 
 
-def _loosen(text: str) -> str:
-    if _KANA.fullmatch(text):
-        return _LONG_VOWEL.sub("", unicodedata.normalize("NFD", text).translate(_VOICING))
-    return text.translate(_LOOKALIKES)
+def names_in_brackets(typed: str | None, name: Name | None) -> Iterator[Name]:
+    """A reading, a 通称, or the name as it was before a marriage: 山田 花子（旧姓 佐藤） gives 佐藤 花子."""
+    for found in _BRACKETS.finditer(unicodedata.normalize("NFKC", typed or "")):
+        aside = read_name(_ASIDE_LABEL.sub("", found[1] or found[2] or ""))
+        if aside is None or name is None:
+            continue
+        is_family_name = len(aside.words) == 1 and (aside.is_kana, aside.is_latin) == (name.is_kana, name.is_latin)
+        if not is_family_name:
+            yield aside
+            continue
+        given = name.words[:-1] if name.is_latin else name.words[1:]
+        yield from filter(None, [aside, _name_of([aside.text, *(given or filter(None, halves(name)[1:]))])])
 
 
 class Likeness(Enum):
@@ -105,20 +97,65 @@ def compare_names(first: Name, second: Name) -> Likeness:
         return Likeness.SAME
     if first.loose == second.loose:
         return Likeness.NEARLY
+    if likeness := _in_any_order(first, second):
+        return likeness
     short, long = sorted((first, second), key=lambda name: len(name.text))
-    if not short.cut and short.text in _halves(long):
+    if not short.cut and short.text in (*halves(long), *long.words):
         return Likeness.PARTIAL
+    if first.is_latin or second.is_latin:  # nothing says which word is the given name
+        return Likeness.DIFFERENT
     for one, other in ((first, second), (second, first)):
-        family, given = _halves(one)
+        family, given = halves(one)
         if (one.cut or not other.cut) and given and other.text.endswith(given):
             other_family = other.text.removesuffix(given)
-            if other.cut in (0, len(other_family)) and not other_family.startswith(family):
+            is_cut_alike = other.cut in (0, len(other_family)) and not other_family.startswith(family)
+            if is_cut_alike and not _may_be_siblings(one, family, other_family, given):
                 is_slip = one.is_kana and OSA.distance(family, other_family) == 1
                 return Likeness.NEARLY if is_slip else Likeness.GIVEN_NAME_ONLY
     return Likeness.DIFFERENT
 
 
-def _halves(name: Name) -> tuple[str, str]:
-    # Without a space, take the commonest length of a family name.
+def _turns(words: tuple[str, ...]) -> set[str]:
+    return {"".join((*words[start:], *words[:start])) for start in range(len(words))}
+
+
+def _in_any_order(first: Name, second: Name) -> Likeness | None:
+    """Given and family name swapped, accents dropped, simplified characters, or a middle name left out."""
+    fewer, more = sorted((first.plain, second.plain), key=len)
+    if sorted(fewer) == sorted(more):
+        return Likeness.DIFFERENT if _accents_differ(first, second) else Likeness.SAME
+    one, other = "".join(fewer), "".join(more)
+    if len(one) != len(other):
+        return Likeness.NEARLY if len(more) > len(fewer) >= 2 and set(fewer) <= set(more) else None
+    if one in _turns(more) or other in _turns(fewer):
+        return Likeness.SAME
+    is_swapped_unspaced = len(more) == 1 and len(one) >= 4 and one in (other * 2)[2:-2]
+    is_swapped_and_misheard = first.is_kana and sorted(map(loosen, fewer)) == sorted(map(loosen, more))
+    return Likeness.NEARLY if is_swapped_unspaced or is_swapped_and_misheard else None
+
+
+def _accents_differ(first: Name, second: Name) -> bool:
+    """An accent may be dropped, but Thúy is not her sister Thủy."""
+    if not first.is_latin:
+        return False
+    one, other = (
+        {bare: word for bare, word in zip(name.plain, name.words, strict=True) if not word.isascii()}
+        for name in (first, second)
+    )
+    return any(other.get(bare, word) != word for bare, word in one.items())
+
+
+def _may_be_siblings(name: Name, start: str, other_start: str, shared_end: str) -> bool:
+    """Whether what two names share may be their family name (マリア サントス, アナ サントス), or holds it (王小明, 王大明)."""
+    known = dictionary()
+    if start in known.family and other_start in known.family:
+        return False
+    if name.is_kana:
+        return name.cut > 0 and shared_end not in known.given
+    return start[0] == other_start[:1] if not name.cut else shared_end in known.family and shared_end not in known.given
+
+
+def halves(name: Name) -> tuple[str, str]:
+    """Family and given name. Without a space, it takes the commonest length of a family name."""
     cut = name.cut or (min(4, len(name.text) // 2 + 1) if name.is_kana else 2)
     return name.text[:cut], name.text[cut:]

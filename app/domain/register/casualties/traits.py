@@ -9,7 +9,7 @@ from app.domain.common.casualty_words import Category, Sex
 from app.domain.register.casualties.addresses import Address, read_address
 from app.domain.register.casualties.ages import AgeSpan, best_age
 from app.domain.register.casualties.categories import SOUGHT
-from app.domain.register.casualties.names import Name, fold, read_name
+from app.domain.register.casualties.names import Name, fold, names_in_brackets, read_name
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -30,6 +30,13 @@ class Traits:
     place: Address | None
     taken_to: str
     features: str
+    other_names: tuple[Name, ...] = ()
+    """Those in brackets: 旧姓, 通称, or the name in another script."""
+
+    @property
+    def names(self) -> list[Name]:
+        """The kana first, whose sound is the surest."""
+        return [name for name in (self.kana, self.kanji) if name]
 
     @property
     def is_nameless(self) -> bool:
@@ -44,6 +51,7 @@ class Traits:
 def read_traits(record: Mapping[str, Any], day: date, municipalities: Container[str]) -> Traits:
     """`record` is a stored record in its JSON form, with `id` and `agency`. Ages are taken on `day`."""
     written, kana = read_name(record.get("name")), read_name(record.get("kana"))
+    others = (*names_in_brackets(record.get("name"), written), *names_in_brackets(record.get("kana"), kana))
     if written and written.is_kana:
         written, kana = None, kana or written
     if kana and not kana.is_kana:
@@ -64,4 +72,5 @@ def read_traits(record: Mapping[str, Any], day: date, municipalities: Container[
         place=read_address(record.get("place"), municipalities),
         taken_to=fold(record.get("taken_to") or ""),
         features=fold(record.get("features") or ""),
+        other_names=others,
     )
