@@ -26,9 +26,10 @@ async def erase(hub: Hub, actor: Actor, incident_id: UUID, wanted: ErasureIn) ->
         if fold(wanted.incident_name) != fold(root.name):
             raise Invalid.field("wrong_incident_name", "/incident_name", "事案の名称と一致しません")
         spellings = await masking.spellings_known(hub, family.ids)
+        places = hub.resource(masking.never_names)
 
         async def mask_all(documents: Sequence[str]) -> dict[int, str]:
-            return await hub.offload(mask_documents, spellings, documents) if spellings else {}
+            return await hub.offload(mask_documents, spellings, documents, places) if spellings else {}
 
         files = await attachments.erase(hub, family.ids)
         async with hub.db.connection() as connection:

@@ -6,10 +6,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 
-from app.domain.register.casualties.names import fold, read_name
+from app.domain.register.casualties.names import Name, fold, names_in_brackets, read_name
+from app.domain.register.casualties.ordinary_words import holds_an_ordinary_word, is_ordinary, names_among, place_ending
 
 MASK = "●●"
+_AROUND_A_MASK = re.compile(rf"(.{{0,10}}{MASK})(?=(.{{0,10}}))")
 _SKIPPED = dict.fromkeys(map(ord, "・,"))
+_BREAK = re.compile(r"[\s・,]")
 _CHARACTER = re.compile(".[ﾞﾟ\u3099\u309a\u0300-\u036f]*", re.DOTALL)
 _JSON_STRING = re.compile(r'("[^"\\]*(?:\\.[^"\\]*)*")')
 _ROW_PATH = re.compile(r"(\w+\[)(.*)(\]\.\w+)")
@@ -22,18 +25,32 @@ def searchable(text: str) -> str:
 
 
 def maskable(names: Iterable[str | None]) -> set[str]:
-    """The spellings to look for. A lone family name is left out: 松本 or 八代 is as likely a place."""
+    """The spellings to look for. A lone family name is left out: 松本 or 八代 is as likely a place. So is an
+    ordinary word, such as 空き家 in a householder's box.
+    """
     spellings = set()
     for typed in filter(None, names):
         name = read_name(typed)
         if name is None:
             continue
-        shortest = 5 if name.is_kana or name.text.isascii() else 3
-        if len(name.text) >= shortest or (name.cut and not name.text.isascii()):
-            spellings |= {name.text, searchable(typed), re.sub(r"(.)\1", r"\1々", name.text)}
-            if name.text.isascii():
-                spellings.add(searchable(" ".join(reversed(typed.split()))))
+        for each in (name, *names_in_brackets(typed, name), *filter(None, map(read_name, names_among(name.words)))):
+            if _is_a_whole_name(each):
+                spellings.update(_spellings(each), [searchable(typed)] if each is name else ())
     return spellings
+
+
+def _is_a_whole_name(name: Name) -> bool:
+    if len(name.words) > 1:
+        return (len(name.text) >= 5 or not name.is_latin) and not all(map(holds_an_ordinary_word, name.words))
+    return len(name.text) >= (5 if name.is_kana or name.is_latin else 3) and not is_ordinary(name.text)
+
+
+def _spellings(name: Name) -> Iterator[str]:
+    yield from (name.text, re.sub(r"(.)\1", r"\1々", name.text))
+    for words in (name.words, name.plain):
+        yield "".join(words)
+        if name.is_latin or name.is_kana:
+            yield from ("".join(order) for order in (words[::-1], words[1:] + words[:1], words[-1:] + words[:-1]))
 
 
 def beginnings_in(document: str) -> list[str]:
@@ -43,7 +60,11 @@ def beginnings_in(document: str) -> list[str]:
 
 
 class Masker:
-    def __init__(self, spellings: Iterable[str]) -> None:
+    def __init__(self, spellings: Iterable[str], places: Iterable[str] = ()) -> None:
+        """`places` are folded names of which no part is ever hidden."""
+        self._places = tuple(places)
+        self.passages: dict[str, None] = {}
+        """Each spot that has been masked, with the words around it."""
         self._numbers = {spelling: number for number, spelling in enumerate(sorted(spellings), start=1)}
         self._lengths: defaultdict[str, set[int]] = defaultdict(set)
         for spelling in self._numbers:
@@ -61,13 +82,25 @@ class Masker:
         if not any(self._find(searchable(text))):
             return text
         pieces = [(folded, each.span()) for each in _CHARACTER.finditer(text) for folded in searchable(each[0])]
-        masked, done = "", 0
-        for first, spelling in self._find("".join(folded for folded, _ in pieces)):
+        masked, done, whole = "", 0, "".join(folded for folded, _ in pieces)
+        for first, spelling in self._find(whole):
             start, end = pieces[first][1][0], pieces[first + len(spelling) - 1][1][1]
+            beyond = self._place_around(whole, first, first + len(spelling))
+            if beyond and not _BREAK.search(text, start, pieces[beyond - 1][1][1]):
+                continue
             if start >= done:
                 masked += text[done:start] + MASK + (str(self._numbers[spelling]) if numbered else "")
             done = max(done, end)
-        return masked + text[done:]
+        masked += text[done:]
+        self.passages |= dict.fromkeys("".join(found).strip() for found in _AROUND_A_MASK.findall(masked) if done)
+        return masked
+
+    def _place_around(self, folded: str, start: int, end: int) -> int | None:
+        """The end of a longer name of a place or facility that holds `folded[start:end]`."""
+        for place in self._places:
+            if (at := folded.find(place, max(0, end - len(place)), start + len(place))) >= 0:
+                return at + len(place)
+        return place_ending(folded, start, end)
 
     def mask_json(self, document: str) -> str:
         """Works on the text, so that numbers and the order of keys stay exactly as they were."""
@@ -90,7 +123,7 @@ class Masker:
         return literal if masked == text else json.dumps(masked, ensure_ascii=False)
 
 
-def mask_documents(spellings: Iterable[str], documents: Sequence[str]) -> dict[int, str]:
+def mask_documents(spellings: Iterable[str], documents: Sequence[str], places: Iterable[str] = ()) -> dict[int, str]:
     """The JSON texts that held a name, masked, by their position."""
-    masked = map(Masker(spellings).mask_json, documents)
+    masked = map(Masker(spellings, places).mask_json, documents)
     return {position: text for position, text in enumerate(masked) if text != documents[position]}
