@@ -26,7 +26,11 @@ _REGISTER = """{links}, chosen AS ({chosen})
 SELECT json_build_object(
     'entries', (SELECT coalesce(json_agg(e), '[]') FROM (
         SELECT casualty_id AS record, agency_id AS agency, category, municipality, sex, age, confirmed, withdrawn,
-               as_of, recorded_at AS at, step
+               as_of, recorded_at AS at, step,
+               CASE WHEN id IN (SELECT first FROM links UNION SELECT second FROM links) AND details IS NOT NULL
+               THEN json_strip_nulls(json_build_object(
+                   'name', details -> 'name', 'kana', details -> 'kana', 'birth_date', details -> 'birth_date', 'sex', sex
+               )) END AS identity
         FROM chosen JOIN family USING (id) JOIN casualty_versions ON casualty_id = id) e),
     'links', (SELECT coalesce(json_agg(links), '[]') FROM links
         WHERE first IN (SELECT id FROM chosen) AND second IN (SELECT id FROM chosen)),
@@ -66,7 +70,7 @@ async def advance(connection: Any, family: Sequence[UUID], steps: int, *, record
 
 
 async def register(connection: Any, family: Sequence[UUID], around: Sequence[UUID] | None = None) -> str:
-    """Without personal details. With `around`, only the people whom those records belong to."""
+    """Personal details only where linked records must be compared. With `around`, only the people whom those records belong to."""
     query = _REGISTER.format(links=_LINKS_IN_FORCE, chosen="SELECT id FROM family" if around is None else _LINKED_TO)
     return str(await connection.fetchval(query, family, *([] if around is None else [around])))
 

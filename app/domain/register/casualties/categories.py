@@ -15,6 +15,11 @@ FIGURES_OF: dict[Category, tuple[str, ...]] = {category: (category.value,) for c
 FIGURE_KEYS = tuple(dict.fromkeys(key for category in Category for key in FIGURES_OF[category]))
 
 
+def undoes_a_death(before: Category, after: Category) -> bool:
+    """A death may be found unrelated to the disaster. Anything else is more likely a slip, or another person."""
+    return before in DEAD and after not in DEAD and after is not Category.UNRELATED
+
+
 def stage(category: Category) -> int:
     """People are sought, then found, then certified dead. An agency that is behind never undoes a later stage."""
     if category in SOUGHT:

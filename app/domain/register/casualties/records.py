@@ -16,13 +16,18 @@ from app.domain.common.places import MunicipalityCode, PastMoment
 from app.domain.common.text import Line, Name, Reason, clean_line, fold
 from app.domain.common.times import Day, Moment
 from app.domain.register.casualties.ages import OLDEST, age_on, best_age, read_age
-from app.domain.register.casualties.names import Likeness, compare_names, read_name
+from app.domain.register.casualties.categories import undoes_a_death
+from app.domain.register.casualties.identity import IDENTIFYING, Comparison
+from app.domain.register.casualties.names import read_name
 from app.domain.reporting.readings import parse_number
 from app.domain.reporting.sections.base import YesNo
 
 BULK_LIMIT = 5_000
 AUTOMATIC_REFERENCE = "自動-"
-_UNKNOWN = re.compile(r"(?:身元|氏名|住所|年齢)?(?:不明|不詳)|未確認|確認中|調査中|unconfirmed|unknown|[-ー―—‐−?]*")
+_UNKNOWN = re.compile(
+    r"(?:身元|氏名|住所|年齢)?(?:不明|不詳)|未確認|確認中|調査中|非公表|非公開|unconfirmed|unknown|[-ー―—‐−?]*"
+)
+_IF_ANOTHER = "別の人なら、前の版の内容に戻し、別の整理番号で登録してください"
 _CONFIRMED = dict.fromkeys(("確認", "確認済", "確認済み", "済", "○", "〇"), True) | dict.fromkeys(
     ("未確認", "確認中", "未", "×"), False
 )
@@ -246,10 +251,21 @@ def doubts(current: Content, new: Content, day: date, *, is_late: bool) -> Itera
             )
         elif "age" in new and read_age(new["age"]).gap(read_age(age_on(day, birth_date))) > 1:
             yield Notice(code="age_disagrees", detail="年齢が生年月日と合いません。生年月日を使います", pointer="/age")
-    before, after = read_name(current.get("name")), read_name(new.get("name"))
-    if before and after and before.is_kana == after.is_kana and compare_names(before, after) is Likeness.DIFFERENT:
-        detail = "前の版と氏名が異なります。別の人なら、前の版の内容に戻し、別の整理番号で登録してください"
-        yield Notice(code="name_changed", detail=detail, pointer="/name")
+    yield from _contradictions(current, new, day)
+    if (
+        current
+        and not current.get("withdrawn")
+        and undoes_a_death(Category(current["category"]), Category(new["category"]))
+    ):
+        detail = f"死亡の記録を「{Category(new['category']).label}」に変えました。都道府県が確認します。{_IF_ANOTHER}"
+        yield Notice(code="death_undone", detail=detail, pointer="/category")
+
+
+def _contradictions(current: Content, new: Content, day: date) -> Iterator[Notice]:
+    changed = {name: new[name] for name in IDENTIFYING if name in new and new[name] != current.get(name)}
+    for field in Comparison(current, changed, day).differences if current and changed else ():
+        detail = f"前の版と{Particulars.model_fields[field].title}が異なります。{_IF_ANOTHER}"
+        yield Notice(code="name_changed" if field == "name" else "person_differs", detail=detail, pointer=f"/{field}")
 
 
 def with_references(records: Sequence[CasualtyIn]) -> list[CasualtyIn]:

@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from datetime import datetime
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 from functools import cached_property
-from typing import Annotated, Literal
+from itertools import pairwise
+from typing import Annotated, Any, Literal
 from uuid import UUID
 
 from pydantic import Field
@@ -14,14 +15,19 @@ from app.domain.common.areas import unassigned_area
 from app.domain.common.casualty_words import Category, Sex
 from app.domain.common.models import Choice
 from app.domain.common.times import Moment
-from app.domain.register.casualties.categories import stage
+from app.domain.register.casualties.categories import SOUGHT, stage, undoes_a_death
+from app.domain.register.casualties.linking import Groups as Groups
+from app.domain.register.casualties.linking import Link as Link
+from app.domain.register.casualties.linking import groups_of, join_records
 
 UNKNOWN_AREA = unassigned_area("市町村不明")
+_SAME_NEWS = timedelta(hours=1)
+"""Records that state no time of their own, and arrive within this of each other, are in no known order."""
 
 
 @dataclass(frozen=True, slots=True)
 class Entry:
-    """One version of a record, without its personal details."""
+    """One version of a record."""
 
     record: UUID
     agency: str
@@ -35,22 +41,12 @@ class Entry:
     at: datetime
     step: int
     """Orders the register's changes where their times are equal."""
+    identity: dict[str, Any] | None = field(default=None, repr=False)
+    """Its name, kana, birth date and sex. Only a linked record has them, to see whether the link still holds."""
 
     @property
     def area(self) -> str:
         return self.municipality or UNKNOWN_AREA
-
-
-@dataclass(frozen=True, slots=True)
-class Link:
-    """The prefecture's word that two records are, or are not, one person."""
-
-    id: UUID
-    first: UUID
-    second: UUID
-    same: bool
-    at: datetime
-    step: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,6 +68,9 @@ class Doubt(Choice):
     CATEGORY = "category_differs", "記録の間で被害区分が異なる"
     MUNICIPALITY = "municipality_differs", "記録の間で被災した市町村が異なる"
     REVIEW = "changed_since_determination", "都道府県の判断の後に、異なる内容の記録がある"
+    OUT_OF_ORDER = "later_record_of_earlier_stage", "後の時点の記録が、前の段階（行方不明など）に戻っている"
+    DEATH_UNDONE = "death_undone", "死亡の記録が、別の区分に変更された"
+    IDENTITY = "identity_changed", "同一人物とした記録が、別の人の内容に変わった（別人として数えている）"
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,6 +123,7 @@ class Person:
     """Of all its records, oldest first."""
     determinations: list[Determination] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
+    has_lapsed_link: bool = False
 
     @property
     def id(self) -> UUID:
@@ -147,16 +147,57 @@ class Person:
     def standing(self) -> Standing | None:
         """None once every record is withdrawn."""
         standing = _stand(self.entries, self.determination)
-        if standing and self._contradicted():
-            return Standing(standing.category, standing.area, (*standing.doubts, Doubt.REVIEW))
-        return standing
+        if standing is None or (len(self.versions) == 1 and not self.determinations and not self.has_lapsed_link):
+            return standing
+        is_determined = bool(self.determination and self.determination.category)
+        found = {
+            Doubt.REVIEW: self._contradicted(),
+            Doubt.OUT_OF_ORDER: not is_determined and self._went_back(),
+            Doubt.DEATH_UNDONE: not is_determined and self._death_undone(),
+            Doubt.IDENTITY: self.has_lapsed_link,
+        }
+        return replace(standing, doubts=(*standing.doubts, *(doubt for doubt, holds in found.items() if holds)))
+
+    def _news(self, record: UUID) -> Entry:
+        """The version that brought the record's category. Mending an address later is no news of the person."""
+        versions = [entry for entry in self.versions if entry.record == record]
+        news = versions[0]
+        for before, entry in pairwise(versions):
+            if entry.category != before.category or before.withdrawn or (entry.confirmed and not before.confirmed):
+                news = entry
+        return news
+
+    def _went_back(self) -> bool:
+        """Whether the person is sought by later news than that which had them at a later stage."""
+        news = [self._news(entry.record) for entry in self.entries]
+        linked = min((_when(link) for link in self.links if link.same), default=None)
+        furthest = max(stage(entry.category) for entry in news)
+        found = max((entry for entry in news if stage(entry.category) == furthest), key=lambda entry: entry.as_of)
+        for sought in (entry for entry in news if entry.category in SOUGHT and stage(entry.category) < furthest):
+            is_since_link = linked is not None and _when(sought) > linked
+            is_dated = sought.as_of != sought.at or sought.as_of - found.as_of > _SAME_NEWS
+            # A body is often found before anyone misses it. There the link is the news.
+            is_identified = found.identity is not None and found.identity.keys().isdisjoint(("name", "kana"))
+            if sought.as_of > found.as_of and (is_since_link or (is_dated and not is_identified)):
+                return True
+        return False
+
+    def _death_undone(self) -> bool:
+        """Until the record says dead again. Withdrawing the record first says that the death was a mistake."""
+        for entry in self.entries:
+            for earlier in (each for each in reversed(self.versions) if each.record == entry.record):
+                if earlier.withdrawn:
+                    break
+                if undoes_a_death(earlier.category, entry.category):
+                    return True
+        return False
 
     def _contradicted(self) -> bool:
         """Whether a record has changed, or been linked, since the determination, and now says otherwise."""
         decided = self.determination
         if decided is None:
             return False
-        known = _groups(link for link in self.links if _when(link) < _when(decided))
+        known = groups_of(link for link in self.links if _when(link) < _when(decided))
         seen = {
             entry.record: entry
             for entry in self.versions
@@ -203,32 +244,6 @@ class Person:
             last = category, area
 
 
-class Groups:
-    """Records joined into people (union-find)."""
-
-    def __init__(self) -> None:
-        self._parent: dict[UUID, UUID] = {}
-
-    def find(self, record: UUID) -> UUID:
-        while (parent := self._parent.get(record)) is not None:
-            self._parent[record] = self._parent.get(parent, parent)
-            record = parent
-        return record
-
-    def join(self, first: UUID, second: UUID) -> None:
-        one, other = self.find(first), self.find(second)
-        if one != other:
-            self._parent[other] = one
-
-
-def _groups(links: Iterable[Link]) -> Groups:
-    groups = Groups()
-    for link in links:
-        if link.same:
-            groups.join(link.first, link.second)
-    return groups
-
-
 @dataclass
 class Register:
     entries: list[Entry]
@@ -237,8 +252,20 @@ class Register:
     determinations: list[Determination]
 
     @cached_property
+    def _linked(self) -> tuple[Groups, set[UUID]]:
+        versions: dict[UUID, list[Entry]] = {record: [] for link in self.links for record in (link.first, link.second)}
+        for entry in sorted((entry for entry in self.entries if entry.record in versions), key=_when):
+            versions[entry.record].append(entry)
+        return join_records(self.links, versions)
+
+    @property
     def _joined(self) -> Groups:
-        return _groups(self.links)
+        return self._linked[0]
+
+    @property
+    def lapsed_links(self) -> list[Link]:
+        """Those that are not counted, because a record has come to describe somebody else."""
+        return [link for link in self.links if link.same and len(self.pair_of(link.first, link.second)) == 2]
 
     @cached_property
     def _people(self) -> dict[UUID, Person]:
@@ -250,6 +277,8 @@ class Register:
         for link in self.links:
             for root in {self._joined.find(link.first), self._joined.find(link.second)}:
                 people[root].links.append(link)
+        for record in self._linked[1]:
+            people[self._joined.find(record)].has_lapsed_link = True
         return {root: person for root, person in people.items() if person.versions}
 
     @property
@@ -271,7 +300,7 @@ class Register:
 
     def undecided(self, pairs: Iterable[tuple[UUID, UUID]]) -> Iterator[int]:
         """The positions of the pairs still to decide, and only the first for any two people."""
-        settled = set(self.kept_apart)
+        settled = {*self.kept_apart, *(self.pair_of(link.first, link.second) for link in self.lapsed_links)}
         for position, (first, second) in enumerate(pairs):
             people = self.pair_of(first, second)
             if len(people) == 2 and people not in settled:
