@@ -30,4 +30,4 @@ async def listing(
     start = int(page.cursor or 0)
     end = start + page.limit
     found = Page[SiteRecord](items=rows[start:end], next=str(end) if end < len(rows) else None)
-    return found if actor.is_prefecture else await masking.mask_names(hub, now.incident.id, found)
+    return await masking.mask_for(hub, actor, now.incident.id, found)
