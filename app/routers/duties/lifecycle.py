@@ -13,7 +13,7 @@ router = new_router("事案の経過")
 @router.get("/incidents/{incident_id}/lifecycle", summary="事案の段階、本部の設置状況、確定報のそろい具合")
 async def get_lifecycle(call: AnyCall, incident_id: IncidentId) -> Lifecycle:
     found = await lifecycle.read(call.hub, incident_id)
-    return found if call.actor.is_prefecture else await masking.mask_names(call.hub, incident_id, found)
+    return await masking.mask_for(call.hub, call.actor, incident_id, found)
 
 
 @router.post("/incidents/{incident_id}/headquarters", status_code=201, summary="災害対策本部等の設置・廃止を記録する")

@@ -23,6 +23,7 @@ from app.services.access import agencies
 from app.services.common.hub import Hub
 from app.services.counting import totals
 from app.services.duties import assessments
+from app.services.register import masking
 from app.services.reporting import criteria, incidents, reports
 from app.store import series
 from app.store.tables.reports import PersonalBoxesRow, ReportRow
@@ -153,6 +154,8 @@ async def of_report(
         data = describe(personal=await _personal(hub, actor, statements) if personal and form.personal else None)
     if amend:
         data.whole = data.whole.with_boxes(amend(data.whole.boxes))
+    if not actor.speaks_for(row.agency_id):
+        data = await masking.mask_names(hub, incident.id, data)
     return await _print(hub, data, form.id, file_format)
 
 
