@@ -47,6 +47,12 @@ async def form_json(session: AsyncSession, bulletin_id: UUID) -> str | None:
     return (await session.exec(query)).first()
 
 
+async def incident_kind(session: AsyncSession, bulletin_id: UUID) -> str | None:
+    """As its form has it. The pictures that 0.1.0 stored do not."""
+    row: Any = BulletinContentRow
+    return (await session.exec(select(row.form["incident_kind"].as_string()).where(row.id == bulletin_id))).first()
+
+
 async def latest(session: AsyncSession, incident_id: UUID) -> BulletinContentRow | None:
     return next(iter(await contents(session, BulletinRow.incident_id == incident_id, newest=1)), None)
 

@@ -28,7 +28,7 @@ async def test_the_first_bulletin_goes_by_itself_with_its_forms(relay, mail):
     assert [(each["channel"], each["recipient"], each["status"]) for each in bulletin["deliveries"]] == [
         ("email", FDMA, "sent")
     ]
-    assert received.subject == "【災害即報】熊本県 第1報 令和8年熊本地震"
+    assert received.subject == "【災害即報】熊本県 第1報 宇城市 死者3人 令和8年熊本地震"
     assert figure(received.text, "死者") == "3"
     assert list(received.files) == ["bulletin-001.pdf", "bulletin-001.xlsx"]
     assert "宇城市" in "".join(pdf_pages(received.files["bulletin-001.pdf"]))

@@ -80,8 +80,9 @@ def _page(fill: Filler, title: str, left: Sequence[Node], rows: Sequence[Node], 
     headquarters = group("災害対策本部等\nの設置状況", response.headquarters(fill))
     remarks: Node = fill.prose("response.remarks", heading="その他参考事項", height=11)
     if unboxed := leftovers.boxes(fill):
-        remarks = stack(replace(remarks, grow=0.01), Box("\n".join(unboxed), height=_LINE, grow=1), rules="outer")
-    grid = stack(*rows, headquarters, remarks)
+        lines = Box("\n".join(unboxed), height=_LINE, grow=1, worded=True)
+        remarks = stack(replace(remarks, grow=0.01), lines, rules="outer")
+    grid = stack(*rows, headquarters, leftovers.above(fill, remarks))
     return complete(fill, Page(title, [*head(fill, title, *left), grid, *notes, FIRST_REPORT_NOTE], row_height=6.5))
 
 

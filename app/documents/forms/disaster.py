@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from app.documents.forms import response
+from app.documents.forms import leftovers, losses, response
 from app.documents.forms.addendum import complete
 from app.documents.forms.evacuation import annex_if_any
 from app.documents.forms.filler import LIFELINES, Filler
@@ -10,6 +10,7 @@ from app.documents.forms.heading import (
     FIRST_REPORT_NOTE,
     as_of_box,
     head,
+    lead,
     number_box,
     receiver_box,
     remarks,
@@ -20,6 +21,8 @@ from app.documents.forms.heading import (
 )
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Box, Label, Node, Page, field, group, note, row, stack
+from app.domain.fdma import bulletin_scene
+from app.domain.fdma.bulletin_final import is_owed
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.sections.base import UNCONFIRMED
 from app.domain.reporting.sections.facts import SeismicIntensity
@@ -32,13 +35,17 @@ _SLIGHT = ("0", "1", "2", "3")
 
 
 def _place(fill: Filler) -> Box:
-    """Failing the prefecture's own words, the municipalities that report any harm."""
-    harmed = [area.name for area in fill.data.areas if area.code and any(area.values.values())]
-    more = f"ほか{len(harmed) - _PLACES_NAMED}市町村" if len(harmed) > _PLACES_NAMED else ""
-    box = fill.box("overview.place", "、".join(harmed[:_PLACES_NAMED]) + more)
-    if fill.data.source == "totals":
-        fill.printed_paths.discard("overview.place")  # each municipality's own places go to the addendum
+    """Failing the prefecture's own words, the municipalities that are hit hardest, each with its own."""
+    data = fill.data
+    box = fill.box("overview.place", bulletin_scene.places(data) if data.source == "totals" else None)
+    stated = {voice.boxes.get("overview.place") for voice in data.voices}
+    if data.source == "totals" and any(place and place not in str(box.value) for place in stated):
+        fill.printed_paths.discard("overview.place")  # those for which there was no room go to the addendum
     return box
+
+
+def _occurred_at(fill: Filler) -> Box:
+    return fill.box("overview.occurred_at", bulletin_scene.earliest(fill.data, "overview.occurred_at"))
 
 
 def _intensities(fill: Filler) -> Iterator[str]:
@@ -53,13 +60,14 @@ def _intensities(fill: Filler) -> Iterator[str]:
 
 
 def _overview(fill: Filler) -> Node:
-    kind = [f"災害の種類：{fill.data.hazard.label}"] if fill.data.hazard else []
+    hazards = bulletin_scene.hazards(fill.data)
+    kind = [f"災害の種類：{hazards}"] if hazards else []
     return response.beside_lines([*kind, *_intensities(fill)], fill.prose("overview.summary"))
 
 
 def _minor_injuries(fill: Filler) -> tuple[str, str]:
     """The form has two grades of injury. The FDMA's own tables count 中等症 and the ungraded as 軽傷等."""
-    key = fill.folded("injured_minor", "injured_minor_etc")
+    key = fill.graded("injured_minor")
     return CATALOGUE[key].label, key
 
 
@@ -87,8 +95,8 @@ def _outline(fill: Filler) -> list[Page]:
     homes = row(
         stack(
             count("全壊", "homes_destroyed"),
-            count("半壊", fill.folded("homes_half", "homes_half_total")),
-            count("一部破損", "homes_partial"),
+            count("半壊", fill.graded("homes_half")),
+            count("一部破損", fill.graded("homes_partial")),
         ),
         stack(
             count("床上浸水", "homes_flooded_above", headline=False),
@@ -96,13 +104,13 @@ def _outline(fill: Filler) -> list[Page]:
             count("未分類", "homes_unclassified", headline=False),
         ),
     )
-    occurred_at = fill.box("overview.occurred_at", fill.data.occurred_at)
+    calls = fill.figure("calls_119", align="left", unit_printed=False)
     grid = stack(
         group(
             "災害の概況",
             row(
                 group("発生場所", _place(fill), label_width=20),
-                group("発生日時", occurred_at, label_width=20, width=70),
+                group("発生日時", _occurred_at(fill), label_width=20, width=70),
             ),
             stack(_overview(fill), grow=2, height=22),
             vertical=True,
@@ -110,8 +118,8 @@ def _outline(fill: Filler) -> list[Page]:
         group(
             "被害の状況",
             row(group("人的\n被害", casualties, label_width=10), group("住家\n被害", homes, label_width=10)),
-            group("119番通報の件数", fill.figure("calls_119", align="left", unit_printed=False)),
-            fill.prose("overview.damage", height=12),
+            group("119番通報の件数", calls),
+            leftovers.above(fill, fill.prose("overview.damage", height=12)),
             vertical=True,
         ),
         group(
@@ -155,13 +163,15 @@ class _DamageColumn:
         if self.fill.data.final and keys[0] in LIFELINES:
             label += "（最大時）"
         rows = [
-            row(
-                Label(CATALOGUE[key].unit, width=_UNIT_WIDTH, size=7),
-                self.fill.figure(key, unit_printed=False, headline=headline and key == keys[0], size=9),
-            )
+            row(Label(CATALOGUE[key].unit, width=_UNIT_WIDTH, size=7), self._box(key, headline and key == keys[0]))
             for key in keys
         ]
         return group(label, *rows, label_width=self.labels - depth * _SIDE)
+
+    def _box(self, key: str, headline: bool) -> Box:
+        owed = self.fill.data.final and is_owed(key, self.fill.data.whole.values)
+        box = self.fill.figure(key, unit_printed=False, headline=headline or owed, size=9)
+        return losses.with_unassessed(self.fill, key, box)
 
     def items(self, labels: dict[str, str], depth: int = 1) -> list[Node]:
         return [self.item(label, key, depth=depth) for key, label in labels.items()]
@@ -174,9 +184,8 @@ def _side(label: str, *cells: Node, name: str | None = None) -> Node:
 def _people_and_homes(fill: Filler) -> Node:
     column = _DamageColumn(fill, 66)
 
-    def homes(label: str, key: str, whole: str | None = None, *, headline: bool = False) -> Node:
-        suffixes = ("", "_households", "_people")
-        keys = [fill.folded(key + suffix, whole + suffix) if whole else key + suffix for suffix in suffixes]
+    def homes(label: str, key: str, *, headline: bool = False) -> Node:
+        keys = [fill.graded(key + suffix) for suffix in ("", "_households", "_people")]
         return column.item(label, *keys, headline=headline)
 
     sender = [group("市町村\n（消防本部名）", *sender_boxes(fill, 4.3), label_width=20, rules="outer")]
@@ -207,7 +216,7 @@ def _people_and_homes(fill: Filler) -> Node:
         _side(
             "住家被害",
             homes("全壊", "homes_destroyed", headline=True),
-            homes("半壊", "homes_half", "homes_half_total", headline=True),
+            homes("半壊", "homes_half", headline=True),
             homes("一部破損", "homes_partial", headline=True),
             homes("床上浸水", "homes_flooded_above"),
             homes("床下浸水", "homes_flooded_below"),
@@ -282,7 +291,7 @@ def _measures(fill: Filler) -> Node:
         ),
         group(
             "災害救助法\n適用市町村名",
-            Box(municipalities, grow=0.3),
+            Box(municipalities, grow=0.3, worded=True),
             Box(count, caption="計", unit="団体"),
             vertical=True,
             label_width=9,
@@ -294,16 +303,15 @@ def _measures(fill: Filler) -> Node:
 
 def _damage(fill: Filler) -> list[Page]:
     left, middle = _people_and_homes(fill), _other_damage(fill)
-    occurred_at = fill.box("overview.occurred_at", fill.data.occurred_at)
     right = stack(
         row(_losses(fill), _measures(fill)),
         _side(
             "災害の概況",
             row(
                 group("発生場所", _place(fill), label_width=15),
-                group("発生日時", occurred_at, label_width=15, width=58),
+                group("発生日時", _occurred_at(fill), label_width=15, width=58),
             ),
-            stack(_overview(fill), grow=1.5),
+            stack(leftovers.above(fill, _overview(fill)), grow=1.5),
         ),
         _side(
             "応急対策の状況",
@@ -322,9 +330,10 @@ def _damage(fill: Filler) -> list[Page]:
         rules="none",
     )
     small_print = note(
-        "※1 被害額は省略できる。　※2 119番通報の件数は10件単位で、約10件、30件、50件（50件を超える場合は多数）のように記入する。"
+        f"※1 {losses.legend(fill)}　"
+        "※2 119番通報の件数は10件単位で、約10件、30件、50件（50件を超える場合は多数）のように記入する。"
     )
-    blocks = [top, *remarks(fill), row(left, middle, right), small_print]
+    blocks = [top, *(lead(fill, wide=True) or remarks(fill)), row(left, middle, right), small_print]
     return complete(fill, Page(DAMAGE_TITLE, blocks, landscape=True, size=8, row_height=5), *annex_if_any(fill))
 
 

@@ -7,6 +7,7 @@ from app.documents.forms.filler import BEING_CHECKED, Filler, brief
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Amount, Block, Box, Column, Label, Node, Page, Table, Text, Value, note, row, stack
 from app.documents.layout.elements import written
+from app.documents.layout.text import text_lines
 from app.domain.reporting.readings import Certainty
 from app.domain.reporting.sections.counts import number_in
 from app.domain.reporting.sections.disaster import EvacuationLevel, EvacuationOrder
@@ -106,6 +107,11 @@ def annex(fill: Filler) -> Page:
             note("※ ファイルを取り込むときに読まれるのは、この内訳だけ。市町村全体の数は、地区名を空欄にして記入する。")
         )
     return Page(TITLE, blocks, landscape=True)
+
+
+def in_short(fill: Filler) -> list[str]:
+    """The annex as a line for each municipality and level, for the foot of a form."""
+    return text_lines(_by_municipality(fill, least_rows=0))
 
 
 def annex_if_any(fill: Filler) -> list[Page]:

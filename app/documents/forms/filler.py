@@ -12,7 +12,7 @@ from app.documents.layout import Amount, Box, Choice, Value
 from app.documents.layout.elements import written
 from app.domain.common import models
 from app.domain.common.times import format_day, format_moment
-from app.domain.counting.rulings import UNSETTLED
+from app.domain.fdma.bulletin_marks import Marks
 from app.domain.fdma.form_data import FormData, Part
 from app.domain.reporting.figures import CATALOGUE, Number
 from app.domain.reporting.readings import Certainty
@@ -20,6 +20,12 @@ from app.domain.reporting.sections.base import UNCONFIRMED
 from app.domain.reporting.sections.facts import POSSIBLE
 
 LIFELINES = tuple(key for key, figure in CATALOGUE.items() if figure.group == "ライフライン")
+FOLDED = {
+    "injured_minor": "injured_minor_etc",
+    "homes_half": "homes_half_total",
+    "homes_partial": "homes_partial_total",
+}
+"""The boxes that take in their neighbouring grades, and the figure that each then holds."""
 BEING_CHECKED = "確認中"
 _WORDS = {UNCONFIRMED: Certainty.UNCONFIRMED.label, POSSIBLE: "おそれあり"}
 NOT_REPORTED = Amount(None, mark="未報告")
@@ -36,8 +42,13 @@ def marked(number: Number | None, certainty: Certainty = Certainty.EXACT, *, dis
 
 
 def as_reported(key: str, part: Part) -> Amount | None:
-    certainty = part.marks.get(key, Certainty.EXACT)
-    return marked(part.values.get(key), certainty, disputed=part.statuses.get(key) in UNSETTLED)
+    return with_marks(part.values.get(key), Marks.on(part, [key]))
+
+
+def with_marks(number: Number | None, marks: Marks) -> Amount | None:
+    if number is None and not marks.short:
+        return None
+    return Amount(number, marks.prefix, marks.short, marks.full if marks.full != marks.short else "")
 
 
 def shown(value: object) -> Value:
@@ -81,6 +92,8 @@ class Filler:
     def __init__(self, data: FormData) -> None:
         self.data = data
         self.printed_figures: set[str] = set()
+        self.mentioned_figures: set[str] = set()
+        """Those that have no box, and are written out in a free one."""
         self.printed_paths: set[str] = set()
         self.row_defaults: dict[str, str] = {}
         """What a workbook's row stands for though no cell says so, by path: its `ref`, or its kind."""
@@ -93,7 +106,7 @@ class Filler:
         """A final report gives the lifelines at their worst (認定基準), every other report as they are now."""
         part = part or self.data.whole
         if self.data.final and key in LIFELINES and key in part.peaks:
-            return marked(part.peaks[key], part.marks.get(key, Certainty.EXACT))
+            part = part.at_peak(key)
         return as_reported(key, part)
 
     def figure(self, key: str, *, headline: bool = False, **options: Any) -> Box:
@@ -108,10 +121,18 @@ class Filler:
         """The key for a box that takes in neighbouring grades: 半壊 with 大規模半壊, 軽傷 with 中等症."""
         part = self.data.whole
         others = any(part.has(key) for key in CATALOGUE[whole].parts if key != plain)
-        if others or self.amount(whole) != self.amount(plain):
+        # What an earlier release froze may lack a whole that the catalogue has gained since.
+        if others or (part.has(whole) and self.amount(whole) != self.amount(plain)):
             return whole
         self.printed_figures.add(whole)
         return plain
+
+    def graded(self, key: str) -> str:
+        """The key to print in the box of that name, on a form that has no box for the finer grades."""
+        for plain, whole in FOLDED.items():
+            if key.removesuffix("_households").removesuffix("_people") == plain:
+                return self.folded(key, key.replace(plain, whole))
+        return key
 
     def get(self, path: str, part: Part | None = None) -> Any:
         """The typed value at a path, or None."""
@@ -150,7 +171,8 @@ class Filler:
         for voice in self.data.voices:
             if voice.boxes.get(path) and (text := written(shown(self.get(path, voice)))) != own:
                 speakers.setdefault(text, []).append(voice.name)
-        texts = [own, *(f"【{'、'.join(names)}】{text}" for text, names in speakers.items())]
+        # Further lines are indented, so that nobody's text can open with another's name.
+        texts = [own, *(f"【{'、'.join(names)}】" + text.replace("\n", "\n　") for text, names in speakers.items())]
         return replace(Box("\n".join(filter(None, texts)), key=self.key(path), grow=1), **options)
 
     def records(self, section: str) -> list[tuple[Part, Any]]:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from app.documents.forms.filler import Filler, titled
-from app.documents.layout import Block, Label, Node, Text, group, row, stack
+from app.documents.forms.filler import FOLDED, Filler, titled
+from app.documents.layout import Block, Box, Label, Node, Text, group, row, stack
 from app.documents.layout.elements import written
+from app.domain.fdma.bulletin_marks import one_line
 from app.domain.fdma.form_data import Part
 from app.domain.reporting.figures import CATALOGUE, Figure
 from app.domain.reporting.reports import Sections
@@ -17,16 +18,48 @@ _SECTIONS = [
     name for name in (*DisasterSections.model_fields, *AccidentSections.model_fields, "facts") if name != "casualties"
 ]
 # Beside a box of the same name that takes in more, these must say what they leave out.
-_NARROWER = {"injured_minor": "中等症・程度不明", "homes_half": "大規模半壊"}
+_NARROWER = {"injured_minor": "中等症・程度不明", "homes_half": "大規模半壊・中規模半壊", "homes_partial": "準半壊"}
 _NAMED_WITH_GROUP = ("人的被害", "住家被害", "被害額")
+_FIRST_GROUPS = ("人的被害", "救急・救助", "住家被害", "避難状況", "ライフライン")
+_ON_THE_FORM = 12
+
+
+def _unboxed(fill: Filler) -> list[Figure]:
+    whole = fill.data.whole
+    return [
+        figure
+        for key, figure in CATALOGUE.items()
+        if whole.has(key) and key not in fill.printed_figures and not _follows_from_others(figure, whole)
+    ]
+
+
+def fit_the_free_box(fill: Filler) -> bool:
+    return len(_unboxed(fill)) <= _ON_THE_FORM
+
+
+def above(fill: Filler, free_box: Node) -> Node:
+    """One of the form's free boxes, headed by the gravest figures that have none. Call it once all boxes are filled."""
+    whole = fill.data.whole
+    inside_a_box = {part for key in FOLDED.values() if key in fill.printed_figures for part in CATALOGUE[key].parts}
+
+    def rank(figure: Figure) -> tuple[bool, bool, bool, int]:
+        is_detail = figure.group == "住家被害" and figure.unit != "棟"
+        by_group = _FIRST_GROUPS.index(figure.group) if figure.group in _FIRST_GROUPS else len(_FIRST_GROUPS)
+        return whole.values.get(figure.key) == 0, is_detail, figure.key in inside_a_box, by_group
+
+    found = sorted(_unboxed(fill), key=rank)
+    if not found:
+        return free_box
+    entries = [f"{_short_label(each)} {written(fill.amount(each.key), each.unit)}" for each in found[:_ON_THE_FORM]]
+    fill.mentioned_figures.update(each.key for each in found[:_ON_THE_FORM])
+    more = f"、ほか{len(found) - _ON_THE_FORM}項目は付記" if len(found) > _ON_THE_FORM else ""
+    line = Box(f"欄のない数：{'、'.join(entries)}{more}", bold=True, height=1, whole=True, printed_only=True)
+    return stack(line, free_box, rules="outer")
 
 
 def figures(fill: Filler) -> list[Block]:
-    whole = fill.data.whole
     cells: list[Node] = [
-        group(_label(figure), fill.figure(key), label_width=62, height=6)
-        for key, figure in CATALOGUE.items()
-        if whole.has(key) and key not in fill.printed_figures and not _follows_from_others(figure, whole)
+        group(_label(each), fill.figure(each.key), label_width=62, height=6) for each in _unboxed(fill)
     ]
     if not cells:
         return []
@@ -41,10 +74,18 @@ def _follows_from_others(figure: Figure, part: Part) -> bool:
     return any(map(part.has, figure.parts)) and part.values.get(figure.key, 0) == total
 
 
-def _label(figure: Figure) -> str:
+def _narrowed(figure: Figure) -> str:
     without = _NARROWER.get(figure.key.removesuffix("_households").removesuffix("_people"))
-    label = f"{figure.label}（{without}を除く）" if without else figure.label
-    return f"{figure.group} {label}" if figure.group in _NAMED_WITH_GROUP else label
+    return f"{figure.label}（{without}を除く）" if without else figure.label
+
+
+def _label(figure: Figure) -> str:
+    return f"{figure.group} {_narrowed(figure)}" if figure.group in _NAMED_WITH_GROUP else _narrowed(figure)
+
+
+def _short_label(figure: Figure) -> str:
+    """The group is named only where the label does not say what is counted."""
+    return _label(figure) if "unclassified" in figure.key or figure.group == "被害額" else _narrowed(figure)
 
 
 def boxes(fill: Filler) -> list[str]:
@@ -54,7 +95,7 @@ def boxes(fill: Filler) -> list[str]:
     for voice in fill.data.voices:
         for name in names if voice.boxes else ():
             for line in _unprinted(fill, name, getattr(voice.sections, name)):
-                speakers.setdefault(line, []).append(voice.name)
+                speakers.setdefault(one_line(line), []).append(voice.name)
     fill.printed_paths.update(names)
     if fill.data.source != "totals" or len(fill.data.voices) == 1:
         return list(speakers)

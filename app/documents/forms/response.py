@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from app.documents.forms.filler import Filler, brief, shown
 from app.documents.layout import Box, Node, Value, stack
+from app.domain.fdma.bulletin_marks import one_line
 from app.domain.fdma.form_data import Part, PartKind
 from app.domain.reporting.sections.disaster import Headquarters, HeadquartersKind, ReliefActApplication, SdfRequest
 
@@ -12,7 +13,7 @@ LOCAL: tuple[PartKind, ...] = ("municipality", "unassigned", "agency")
 
 
 def _sentence(*words: object) -> str:
-    return " ".join(str(word) for word in words if word)
+    return one_line(" ".join(str(word) for word in words if word))
 
 
 def _whose(fill: Filler, voice: Part) -> str:
@@ -55,7 +56,7 @@ def headquarters(fill: Filler, of: Collection[PartKind] = (*PREFECTURE, *LOCAL),
         )
         for voice, record in rows
     ]
-    return Box("\n".join(described + lines), heading=heading, name=heading.strip("（）"), grow=0.3)
+    return Box("\n".join(described + lines), heading=heading, name=heading.strip("（）"), grow=0.3, worded=True)
 
 
 def sdf_requests(fill: Filler) -> Node:
@@ -78,7 +79,7 @@ def beside_lines(lines: list[str], typed: Box) -> Node:
     """Lines that the hub has worded, above the reporter's own text. Only that text is read back from a workbook."""
     if not lines:
         return typed
-    return stack(Box("\n".join(lines), height=5, grow=0.01), typed, rules="outer")
+    return stack(Box("\n".join(map(one_line, lines)), height=5, grow=0.01, worded=True), typed, rules="outer")
 
 
 def relief_act(fill: Filler) -> tuple[str, int | None]:
@@ -88,7 +89,7 @@ def relief_act(fill: Filler) -> tuple[str, int | None]:
         applications.setdefault(record.municipality or voice.code or record.ref, record)
     by_time: dict[str, list[str]] = {}
     for code, record in applications.items():
-        name = fill.data.municipality_names.get(code or "", code or "")
+        name = fill.data.municipality_names.get(code or "", "市町村名の記載なし")
         by_time.setdefault(str(shown(record.applied_at) or ""), []).append(name)
     lines = ["、".join(names) + (f"（適用 {time}）" if time else "") for time, names in by_time.items()]
     return "\n".join(lines), len(applications) or None

@@ -22,6 +22,7 @@ class Amount:
     number: int | Decimal | None
     prefix: str = ""
     mark: str = ""
+    remark: str = ""  # the mark with its reasons, for running text, where there is room
 
     def written(self, unit: str = "") -> str:
         if self.number is None:
@@ -39,6 +40,13 @@ def written(value: Value, unit: str = "") -> str:
     if isinstance(value, str):
         return value
     return (value if isinstance(value, Amount) else Amount(value)).written(unit)
+
+
+def in_full(value: Value, unit: str = "") -> str:
+    """As `written`, with the reasons for a mark."""
+    if isinstance(value, Amount) and value.remark:
+        value = dataclasses.replace(value, mark=value.remark)
+    return written(value, unit)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -84,6 +92,9 @@ class Box(Sized):
     changed: bool = False  # coloured, and underlined for the fax
     unit_printed: bool = True  # False where the form has the unit in a column of its own
     text_only: bool = False  # a line of the plain text that has no box on the form
+    printed_only: bool = False
+    worded: bool = False  # the hub made each of its lines, so plain text need not quote them
+    whole: bool = False  # it is as tall as its text, which must be short, and never runs on to a 別紙
 
     @property
     def title(self) -> str:
@@ -273,6 +284,8 @@ class Page:
     landscape: bool = False
     size: float = 9
     row_height: float = 7
+    one_sheet: bool = False  # its rows are set closer, and then its type smaller, before it takes a second sheet
+    on_paper: bool = True  # False where another page says the same in short: only text and workbooks have it
 
 
 @dataclass(frozen=True, slots=True)

@@ -87,13 +87,15 @@ class Grid:
 
     size: float
     row_height: float
+    spacing: float = 1
+    """Below 1, cells are less tall than declared, though never less than their type needs."""
 
     def height(self, node: Node, width: float, *, filled: bool) -> float:
         """The height of the blank node or, if `filled`, the height that shows all its text."""
         if isinstance(node, Split):
             widths = divide(width, node.printed) if node.across else [width] * len(node.printed)
             heights = [self.height(cell, w, filled=filled) for cell, w in zip(node.printed, widths, strict=True)]
-            return max(node.height or 0, max(heights, default=0) if node.across else sum(heights))
+            return max((node.height or 0) * self.spacing, max(heights, default=0) if node.across else sum(heights))
         size = node.size or self.size
         if isinstance(node, Choice):
             lines = max((option.line for option in flow_options(node, width, size)), default=0) + 1
@@ -103,7 +105,7 @@ class Grid:
         elif isinstance(node, Label):
             needed = squeezed_height(node.text, width - 2 * PAD_X, size)
         else:
-            text = written(node.value)[:_MEASURED_CHARACTERS] if filled else ""
+            text = written(node.value)[:_MEASURED_CHARACTERS] if filled or node.whole else ""
             left, right = self._margins(node, width)
             room = width - left - right - 2 * PAD_X
             typed = isinstance(node.value, str)
@@ -112,7 +114,7 @@ class Grid:
                 if margin:
                     needed = max(needed, squeezed_height(words, margin - 2 * PAD_X, size))
             needed = max(needed, line_height(size)) + self._heading_height(node, width)
-        return max(node.height or self.row_height, needed + 2 * PAD_Y)
+        return max((node.height or self.row_height) * self.spacing, needed + 2 * PAD_Y)
 
     def place(self, node: Node, area: Area, rules: Rules = "all", name: str = "") -> Iterator[Cell]:
         if isinstance(node, Label):

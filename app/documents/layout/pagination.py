@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import count, groupby
+from itertools import chain, count, groupby
 
 from app.documents.layout.elements import (
     Block,
@@ -26,6 +26,9 @@ MARGIN_X = 13.0
 MARGIN_TOP = 16.0
 MARGIN_BOTTOM = 14.0
 _TALLEST_TABLE_ROW = 90.0
+_SPACINGS = (1, 0.85, 0.6)
+_ROOM_FOR_TEXT = 30.0
+_SMALLER_TYPE = (0.5, 1, 1.5)
 
 
 @dataclass(slots=True)
@@ -45,6 +48,8 @@ def arrange(document: Document, *, paginate: bool = True) -> list[Sheet]:
     sheets: list[Sheet] = []
     numbers = count(1)
     for page in document.pages:
+        if paginate and not page.on_paper:
+            continue
         flow = _Flow(page, numbers, paginate)
         sheets += flow.run()
         if flow.continued:
@@ -68,8 +73,28 @@ class _Flow:
         self.continued: list[Text] = []
 
     def run(self) -> list[Sheet]:
+        if self.page.one_sheet:
+            self._tighten()
         self._blocks(self.page.blocks)
         return self.sheets
+
+    def _tighten(self) -> None:
+        """Rows close up where that shows all the text, or else a fair part. Type shrinks only for the form to fit."""
+        spaced = [replace(self.grid, spacing=spacing) for spacing in _SPACINGS]
+        smaller = [replace(spaced[-1], size=self.page.size - points) for points in _SMALLER_TYPE]
+        fitting = chain(
+            (grid for grid in spaced if self._spare(grid, filled=True) >= 0),
+            (grid for grid in spaced if self._spare(grid, filled=False) >= _ROOM_FOR_TEXT),
+            (grid for grid in (spaced[-1], *smaller) if self._spare(grid, filled=False) >= 0),
+        )
+        self.grid = next(fitting, smaller[-1])
+
+    def _spare(self, grid: Grid, *, filled: bool) -> float:
+        heights = (
+            grid.height(block, self.width, filled=filled) if isinstance(block, Node) else self._least_height(block)
+            for block in self.page.blocks
+        )
+        return self.bottom - MARGIN_TOP - sum(heights)
 
     def _blocks(self, blocks: Sequence[Block]) -> None:
         for index, block in enumerate(blocks):

@@ -1,12 +1,19 @@
 """A document as plain text, in the order of the form. Empty boxes are left out."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from app.documents.layout.elements import Block, Box, Choice, Column, Document, Label, Node, Split, Table, Text, written
+from app.documents.layout.elements import Block, Box, Choice, Column, Document, Label, Node, Split, Table, Text, in_full
 
 DRILL_NOTICE = "【訓練】これは訓練です。実際の災害・事故ではありません。"
 _INDENT = "　"
+_QUOTE = "＞ "
 _SHORT = 20
+
+
+class _Typed(str):
+    """A line that somebody may have typed. It never begins a line of the text unquoted."""
+
+    __slots__ = ()
 
 
 def render_text(document: Document) -> str:
@@ -17,6 +24,11 @@ def render_text(document: Document) -> str:
     if document.drill:
         parts = [DRILL_NOTICE, *parts, DRILL_NOTICE]
     return "\n\n".join(parts) + "\n"
+
+
+def text_lines(blocks: Sequence[Block]) -> list[str]:
+    """Some blocks as the text would give them, less indents and empty lines."""
+    return [stripped for line in _lines(blocks) if (stripped := line.strip())]
 
 
 def _lines(blocks: Sequence[Block]) -> Iterator[str]:
@@ -37,16 +49,21 @@ def _lines(blocks: Sequence[Block]) -> Iterator[str]:
 
 def _text(text: Text, after_section: bool) -> list[str]:
     first, *rest = text.text.splitlines() or [""]
-    return [""] * (text.bold or after_section) + [f"■ {first}" if text.bold else first, *_indented(rest)]
+    return [""] * (text.bold or after_section) + [
+        f"■ {first}" if text.bold else first,
+        *_indented(_quoted(map(_Typed, rest))),
+    ]
 
 
 def _entries(node: Node) -> list[tuple[str, list[str], bool]]:
     """What a node holds: each entry's title, its lines, and whether those lines are entries themselves."""
-    if isinstance(node, Label):
+    if isinstance(node, Label) or (isinstance(node, Box) and node.printed_only):
         return []
     if not isinstance(node, Split):
-        text = written(node.value, node.unit) if isinstance(node, Box) else node.value
-        return [(node.title, text.splitlines(), False)] if text.strip() else []
+        text = in_full(node.value, node.unit) if isinstance(node, Box) else node.value
+        typed = isinstance(node, Box) and isinstance(node.value, str) and not node.worded
+        lines = [_Typed(line) if typed else line for line in text.splitlines()]
+        return [(node.title, lines, False)] if text.strip() else []
     inner = [entry for cell in node.cells for entry in _entries(cell)]
     if not inner or not node.title:
         return inner
@@ -59,11 +76,15 @@ def _entries(node: Node) -> list[tuple[str, list[str], bool]]:
 
 def _entry(title: str, lines: list[str], nested: bool) -> list[str]:
     if not title:
-        return lines
+        return _quoted(lines)
     if len(lines) == 1 and not nested:
         return [f"{title}：{lines[0]}"]
-    # Typed lines are indented, so that none can pass for a box of the form.
-    return [title if nested else f"{title}：", *_indented(lines)]
+    return [title if nested else f"{title}：", *_indented(_quoted(lines))]
+
+
+def _quoted(lines: Iterable[str]) -> list[str]:
+    """So that no typed line can pass for a box of the form, or for a notice of the hub's."""
+    return [_QUOTE + line if isinstance(line, _Typed) else line for line in lines]
 
 
 def _indented(lines: list[str]) -> list[str]:
@@ -92,7 +113,9 @@ def _column_names(table: Table) -> list[str]:
 
 
 def _table_cell(node: Node, column: Column) -> str:
+    if isinstance(node, Box) and node.printed_only:
+        return ""
     if isinstance(node, Box | Choice):
         unit = (node.unit if isinstance(node, Box) else "") or column.unit
-        return " ".join(written(node.value, unit).splitlines())
+        return " ".join(in_full(node.value, unit).splitlines())
     return " ".join(" ".join([title, *lines]).strip() for title, lines, _ in _entries(node))

@@ -8,6 +8,7 @@ from app.domain.common.mail import DRILL_MARK
 from app.domain.common.times import format_moment
 from app.domain.counting.rulings import UNSETTLED
 from app.domain.counting.totals import Total, Totals
+from app.domain.fdma.bulletin_marks import one_line
 from app.domain.fdma.bulletins import BulletinKind, MailedFile
 from app.domain.fdma.relay import Picture, newly_joined, newly_parted
 from app.domain.reporting.figures import CATALOGUE
@@ -43,25 +44,27 @@ class Edition:
     kind: BulletinKind
     revision: int | None = None
     corrects: int | None = None
+    lowers: bool = False
+    """Whether it gives fewer dead or missing, anywhere, than the bulletin before it."""
 
     @property
     def mark(self) -> str | None:
         if self.kind is BulletinKind.FLASH:
-            return None
+            return BulletinKind.CORRECTION.label if self.lowers else None
         if self.kind is BulletinKind.FINAL:
             return "確定" if self.revision == 1 else f"確定・第{self.revision}版"
         return f"第{self.corrects}報の{self.kind.label}" if self.corrects else self.kind.label
 
 
-def subject(prefecture: str, incident: Incident, edition: Edition) -> str:
-    """The number stands before the name, so that a narrow list of mail still shows it."""
+def subject(prefecture: str, incident: Incident, edition: Edition, headline: str = "") -> str:
+    """The number, the place and the figures stand before the name, so that a narrow list of mail still shows them."""
     title = f"【{_TITLES[incident.kind]}】{prefecture} 第{edition.number}報"
     mark = f"（{edition.mark}）" if edition.mark else ""
-    return f"{DRILL_MARK if incident.drill else ''}{title}{mark} {' '.join(incident.name.split())}"
+    return f"{DRILL_MARK if incident.drill else ''}{title}{mark} {' '.join(f'{headline} {incident.name}'.split())}"
 
 
-def remarks(edition: Edition, note: str | None, now: Picture, told: Picture | None) -> str:
-    """What no later bulletin will repeat: corrections, cancellations, joins and partings."""
+def remarks(edition: Edition, note: str | None, now: Picture, told: Picture | None, notices: Sequence[str] = ()) -> str:
+    """What no later bulletin will repeat: corrections, cancellations, joins, partings, and the hub's own `notices`."""
     lines = []
     if edition.kind is BulletinKind.CORRECTION:
         lines.append(f"第{edition.corrects}報を訂正します。本報の内容が正しいものです。")
@@ -73,6 +76,7 @@ def remarks(edition: Edition, note: str | None, now: Picture, told: Picture | No
         lines.append("確定報を修正します。")
     if note:
         lines.append(f"理由：{note}" if lines else note)
+    lines += map(one_line, notices)
     if now.joined_into:
         lines.append(
             f"本件は「{now.joined_into.name}」と同一の事案のため統合しました。以後はその名称で報告します。"
@@ -102,7 +106,7 @@ def _spoken(total: Total, unit: str) -> str:
 
 
 def summary(totals: Totals, grounds: Sequence[str], *, final: bool) -> str:
-    """The few things that are worth a phone call. `grounds` are the criteria that the incident meets."""
+    """A few words from the bare totals, for when no 要旨 can be made. `grounds` are the criteria that are met."""
     incident, figures = totals.incident, totals.figures
     lines = [f"発生は{format_moment(incident.occurred_at, year=False)}です。"] if incident.occurred_at else []
     if not incident.is_disaster and (places := [area.name for area in totals.municipalities if area.series]):

@@ -17,9 +17,10 @@ from app.domain.common.models import View
 from app.domain.common.places import Prefecture
 from app.domain.common.times import Moment
 from app.domain.counting.area_totals import AreaTotals, Cell, total_area
+from app.domain.counting.doubts import DoubtReason, FigureDoubt
 from app.domain.counting.rulings import UNSETTLED, Status
 from app.domain.counting.totals import Total, Totals
-from app.domain.reporting.figures import CATALOGUE, CURRENT, RULABLE
+from app.domain.reporting.figures import CATALOGUE, CURRENT, DERIVED, RULABLE
 from app.domain.reporting.incidents import FORMS_BY_KIND, Form, Hazard, Incident, IncidentKind
 from app.domain.reporting.readings import Certainty, Figures
 from app.domain.reporting.reports import Sections, Stage
@@ -31,6 +32,10 @@ PartKind = Literal["prefecture", "municipality", "unassigned", "agency"]
 _ONLY_ON_DAMAGE_FORM = frozenset(
     key for key, figure in CATALOGUE.items() if "4-2" in figure.forms and "4-1" not in figure.forms
 )
+_STATED_ONLY_ON_DAMAGE_FORM = _ONLY_ON_DAMAGE_FORM.difference(
+    (figure.key for figure in DERIVED), ("public_loss_municipalities",)
+)
+HANDFUL = 6
 
 
 class Part(View):
@@ -46,6 +51,11 @@ class Part(View):
     peaks: dict[str, int | Decimal] = Field(default_factory=dict)
     statuses: dict[str, Status] = Field(default_factory=dict)
     """For the figures that the prefecture rules on."""
+    doubts: dict[str, list[FigureDoubt]] = Field(default_factory=dict)
+    highest: dict[str, int | Decimal] = Field(default_factory=dict)
+    """The highest claim, where it is above the value."""
+    stale: dict[str, Moment] = Field(default_factory=dict)
+    """The date of each figure that has not been restated for a day."""
     changed: list[str] = Field(default_factory=list)
     boxes: Boxes = Field(default_factory=dict)
     dead: list[SexAndAge] = Field(default_factory=list)
@@ -60,6 +70,12 @@ class Part(View):
     def with_boxes(self, boxes: Boxes) -> "Part":
         """Built anew, since a copy would keep the sections already typed."""
         return Part(**{name: getattr(self, name) for name in Part.model_fields} | {"boxes": boxes})
+
+    def at_peak(self, key: str) -> "Part":
+        """One figure at its worst. How old its latest value is says nothing against that."""
+        doubts = [each for each in self.doubts.get(key, ()) if each.reason is not DoubtReason.STALE]
+        marks = {key: self.marks[key]} if key in self.marks else {}
+        return Part(kind=self.kind, values={key: self.peaks[key]}, marks=marks, doubts={key: doubts})
 
     def without_words(self) -> "Part":
         return self.with_boxes({}).model_copy(update={"dead": []})
@@ -113,6 +129,19 @@ class Heading(View):
     """A notice above the form, such as the reason for a correction."""
 
 
+class Brief(View):
+    """What a reader with thirty seconds must learn from a bulletin. Each is one line, or empty."""
+
+    what: str
+    where: str
+    when: str
+    figures: str
+    changes: str = ""
+    silence: str = ""
+    grounds: str
+    call_back: str
+
+
 class FormData(View):
     source: Literal["report", "totals", "blank"]
     form: Form
@@ -123,6 +152,7 @@ class FormData(View):
     incident_name: str = ""
     incident_kind: IncidentKind | None = None
     hazard: Hazard | None = None
+    hazards: list[Hazard] = Field(default_factory=list)
     occurred_at: Moment | None = None
     drill: bool = False
     whole: Part
@@ -141,6 +171,10 @@ class FormData(View):
     joined: list[str] = Field(default_factory=list)
     changed_since: int | None = None
     """The number of the bulletin against which changes are marked."""
+    brief: Brief | None = None
+    """Only a bulletin has one."""
+    lacking: list[str] = Field(default_factory=list)
+    """What a final bulletin should hold and does not."""
 
     @property
     def final(self) -> bool:
@@ -152,6 +186,12 @@ class FormData(View):
         if self.source != "totals":
             return [self.whole]
         return sorted([*self.areas, *self.agencies], key=lambda part: part.kind != "prefecture")
+
+    def as_bulletin(self, brief: Brief) -> Self:
+        """A handful of figures go in その1's free box, and not on a その2 that is all but empty."""
+        few = sum(map(self.whole.has, _STATED_ONLY_ON_DAMAGE_FORM)) <= HANDFUL
+        outline = self.form is Form.DISASTER_DAMAGE and few and not self.final
+        return self.model_copy(update={"brief": brief, "form": Form.DISASTER_OUTLINE if outline else self.form})
 
     def figures_only(self) -> Self:
         """For a reader who may see the totals, but not what each agency wrote or claimed."""
@@ -246,7 +286,7 @@ def _setting(prefecture: Prefecture, incident: Incident | None) -> dict[str, Any
     setting: dict[str, Any] = {"prefecture": prefecture.name, "municipality_names": names}
     if incident:
         setting |= {"incident_name": incident.name, "incident_kind": incident.kind, "hazard": incident.hazard}
-        setting |= {"occurred_at": incident.occurred_at, "drill": incident.drill}
+        setting |= {"occurred_at": incident.occurred_at, "drill": incident.drill, "hazards": incident.hazards}
     return setting
 
 
@@ -260,6 +300,13 @@ def _figures(readings: Figures, cells: Mapping[str, Cell | Total]) -> dict[str, 
         "marks": readings.marks,
         "peaks": {key: cells[key].peak for key in sorted(CURRENT) if key in cells and cells[key].peak is not None},
         "statuses": {key: cells[key].status for key in RULABLE if key in cells},
+        "doubts": {key: list(cell.doubts) for key, cell in cells.items() if cell.doubts},
+        "highest": {key: cell.highest for key, cell in cells.items() if cell.highest is not None},
+        "stale": {
+            key: since
+            for key, cell in cells.items()
+            if cell.stale and (since := cell.as_of if isinstance(cell, Cell) else cell.stale_as_of)
+        },
     }
 
 

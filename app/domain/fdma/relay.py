@@ -1,10 +1,10 @@
 """When the FDMA must be told: by comparing how an incident stands with what it was last told."""
 
 import hashlib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from datetime import datetime, timedelta
 from functools import partial
-from typing import Self
+from typing import Self, TypeVar
 from uuid import UUID
 
 import orjson
@@ -12,12 +12,14 @@ from pydantic import Field
 
 from app.domain.common.models import Choice, View
 from app.domain.counting.area_totals import AreaTotals
+from app.domain.counting.doubts import DoubtReason
 from app.domain.counting.rulings import UNSETTLED
 from app.domain.counting.totals import Totals
 from app.domain.reporting.criteria.assessment import Assessment
-from app.domain.reporting.figures import RULED
-from app.domain.reporting.incidents import Incident
+from app.domain.reporting.figures import CATALOGUE, RULED
+from app.domain.reporting.incidents import Incident, IncidentKind
 
+T = TypeVar("T")
 RULES = 2
 """Raise it in a release whose rules can make another picture of the same reports. 0.1.0 is 1."""
 
@@ -29,6 +31,8 @@ class Trigger(Choice):
     REQUESTED = "requested", "報告機関からの求め"
     RULING = "ruling", "死者・行方不明者数の確定"
     DISPUTE = "dispute", "死者・行方不明者数の不一致"
+    OUTGROWN = "outgrown", "確定した数を上回る報告"
+    LEAP = "leap", "急増した数の報告・再確認"
     DIRECT = "direct", "直接即報基準に該当"
     CALL_FLOOD = "call_flood", "119番通報の殺到"
     WARNING = "warning", "警報の引上げ・より強い揺れ"
@@ -36,6 +40,9 @@ class Trigger(Choice):
     PARTED = "parted", "事案の分離"
     CHANGES = "changes", "被害状況等の更新"
     OPERATOR = "operator", "都道府県の判断"
+
+
+_AT_ONCE = {DoubtReason.GREW_AFTER_RULING: Trigger.OUTGROWN, DoubtReason.LEAP: Trigger.LEAP}
 
 
 class Related(View):
@@ -69,14 +76,31 @@ class Picture(View):
     joined_into: Related | None = None
     final: bool = False
     """Whether it is seen as a final bulletin sees it, with the lifelines' peaks."""
+    kind: IncidentKind | None = None
+    speakers: dict[str, str] = Field(default_factory=dict)
+    """A short digest of what is said of each area, and by each agency of its jurisdiction."""
     meets_criteria: bool = False
     basis: Basis = Field(default_factory=Basis)
 
     @classmethod
     def of(cls, totals: Totals, assessment: Assessment, *, final: bool = False) -> Self:
         joined = [Related.model_validate(each) for each in totals.joined]
-        urgent, meets = dict(_urgent(totals, assessment)), assessment.worth_relaying
-        return cls(digest=_digest(totals, final), urgent=urgent, joined=joined, final=final, meets_criteria=meets)
+        areas = {
+            area.area: digest
+            for area in totals.areas
+            if (digest := area.memo("relay digest", partial(_area_digest, area)))
+        }
+        agencies = {each.agency.id: each.standing.boxes for each in totals.jurisdictions if each.standing.boxes}
+        return cls(
+            digest=_digest(totals, areas, agencies, final),
+            urgent=dict(_urgent(totals, assessment)),
+            joined=joined,
+            final=final,
+            kind=totals.incident.kind,
+            speakers={area: digest[:8] for area, digest in areas.items()}
+            | {f"agency/{agency}": _hash(boxes)[:8] for agency, boxes in agencies.items()},
+            meets_criteria=assessment.worth_relaying,
+        )
 
     @classmethod
     def of_joined(cls, into: Incident) -> Self:
@@ -92,6 +116,8 @@ def _urgent(totals: Totals, assessment: Assessment) -> Iterator[tuple[str, Trigg
         yield f"direct/{match.id}", Trigger.DIRECT
     if assessment.call_flood:
         yield "call_flood", Trigger.CALL_FLOOD
+    for alert in totals.incident.jma_alerts:
+        yield f"jma/{alert}", Trigger.WARNING
     for series in totals.series:
         if series.standing.relay_requested:
             yield f"requested/{series.agency.id}/{series.area}", Trigger.REQUESTED
@@ -100,6 +126,20 @@ def _urgent(totals: Totals, assessment: Assessment) -> Iterator[tuple[str, Trigg
             yield f"ruling/{key}/{ruling.id}", Trigger.RULING
         for key in _unsettled(area):
             yield f"dispute/{key}/{area.area}", Trigger.DISPUTE
+        for key, reasons in area.memo("relay doubts", partial(_doubts, area)).items():
+            for reason in filter(_AT_ONCE.__contains__, reasons) if not CATALOGUE[key].parts else ():
+                yield f"{reason}/{key}/{area.area}/{area.value(key)}", _AT_ONCE[reason]
+
+
+def _doubts(area: AreaTotals) -> dict[str, list[DoubtReason]]:
+    """Less those that the claims and rulings already show. That a figure has grown old is no news."""
+    left_out = (DoubtReason.DISPUTED, DoubtReason.REVIEW, DoubtReason.STALE)
+    found = {
+        key: [each.reason for each in cell.doubts if each.reason not in left_out]
+        for key, cell in area.figures.items()
+        if cell.doubts
+    }
+    return {key: reasons for key, reasons in found.items() if reasons}
 
 
 def _unsettled(area: AreaTotals) -> list[str]:
@@ -110,31 +150,54 @@ def _hash(value: object) -> str:
     return hashlib.sha256(orjson.dumps(value, default=str, option=orjson.OPT_SORT_KEYS)).hexdigest()[:32]
 
 
+def _as_released(figures: Mapping[str, T]) -> dict[str, T]:
+    """Without 一部破損計 where it only repeats 一部破損, so that the same reports keep the digest that 0.1.0 stored."""
+    return {
+        key: value
+        for key, value in figures.items()
+        if not key.startswith("homes_partial_total") or figures.get(key.replace("_total", "")) != value
+    }
+
+
 def _area_digest(area: AreaTotals) -> str | None:
+    doubts = _doubts(area)
     said = (
-        area.readings.values,
-        area.readings.marks,
+        _as_released(area.readings.values),
+        _as_released(area.readings.marks),
         area.boxes,
         {key: ruling.id for key, ruling in area.rulings.items()},
         {key: {claim.agency: claim.value for claim in area.claims[key]} for key in _unsettled(area)},
+        *([doubts] if doubts else []),
     )
     return _hash(said) if any(said) else None
 
 
-def _digest(totals: Totals, final: bool) -> str:
+def _digest(totals: Totals, areas: Mapping[str, str], agencies: Mapping[str, object], final: bool) -> str:
     """Of what a bulletin says, less its times: a report of "no change" is no news."""
     incident = totals.incident
-    areas = {area.area: area.memo("relay digest", partial(_area_digest, area)) for area in totals.areas}
     return _hash(
         (
-            (incident.name, incident.hazard, incident.occurred_at),
-            (totals.readings.values, totals.readings.marks),
-            {area: digest for area, digest in areas.items() if digest},
-            {series.agency.id: series.standing.boxes for series in totals.jurisdictions if series.standing.boxes},
-            sorted((check.agency, check.figure, str(check.value)) for check in totals.cross_checks if check.exceeds),
+            (incident.name, incident.hazard, incident.occurred_at, *sorted(incident.hazards[1:])),
+            (_as_released(totals.readings.values), _as_released(totals.readings.marks)),
+            areas,
+            agencies,
+            sorted(
+                (check.agency, check.figure, str(check.value))
+                for check in totals.cross_checks
+                if check.exceeds and not check.figure.startswith("homes_partial_total")
+            ),
             {key: total.peak for key, total in totals.figures.items() if final and total.peak is not None},
         )
     )
+
+
+def updated(totals: Totals, now: Picture, told: Picture | None) -> list[str]:
+    """The areas and agencies of which anything differs from the last bulletin, by name."""
+    if told is None or not told.speakers:
+        return []
+    names = {area.area: area.name for area in totals.areas}
+    names |= {f"agency/{each.agency.id}": each.agency.name for each in totals.jurisdictions}
+    return [name for key, name in names.items() if now.speakers.get(key) != told.speakers.get(key)]
 
 
 def newly_joined(now: Picture, told: Picture | None) -> list[Related]:
@@ -165,9 +228,12 @@ def triggers(now: Picture, told: Picture | None, *, meets_criteria: bool) -> lis
     else:
         if told.joined_into or newly_parted(now, told):
             found.add(Trigger.PARTED)
-        if any(trigger is Trigger.RULING and key not in now.urgent for key, trigger in told.urgent.items()):
-            found.add(Trigger.RULING)  # a ruling was lifted
-        if not found and now.digest != told.digest:
+        # A ruling that was lifted, and a leap that was borne out or taken back, may not wait either.
+        found |= {trigger for key, trigger in told.urgent.items() if key not in now.urgent} & {
+            Trigger.RULING,
+            Trigger.LEAP,
+        }
+        if not found and (now.digest != told.digest or told.kind not in (None, now.kind)):
             found.add(Trigger.CHANGES)
     return [trigger for trigger in Trigger if trigger in found]
 

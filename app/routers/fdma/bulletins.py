@@ -4,6 +4,7 @@ from uuid import UUID
 from fastapi import Path, Query, Response
 
 from app.domain.common.paging import Page
+from app.domain.fdma.bulletin_final import FinalCheck
 from app.domain.fdma.bulletins import (
     Bulletin,
     BulletinDraft,
@@ -18,7 +19,7 @@ from app.domain.reporting.attachments import FILE_TYPES
 from app.routers.common import IncidentId, OperatorCall, Paging, new_router
 from app.routers.common.downloads import described, download
 from app.services.counting import reviews
-from app.services.fdma import bulletin_mail, bulletins, deliveries, fallback
+from app.services.fdma import bulletin_checks, bulletin_mail, bulletins, deliveries, fallback
 
 router = new_router("消防庁への報告")
 
@@ -55,6 +56,12 @@ async def list_bulletins(
 ) -> Page[Bulletin]:
     await reviews.catch_up(call.hub)
     return await bulletins.listing(call.hub, incident_id, page, newest_first=newest_first)
+
+
+@router.get("/incidents/{incident_id}/final-report-check", summary="確定報に足りない事項")
+async def check_final_report(call: OperatorCall, incident_id: IncidentId) -> FinalCheck:
+    """住家被害の世帯数と人数、り災世帯数、り災者数、被害額などのうち、まだない項目です。足りなくても発出はできます。"""
+    return await bulletin_checks.final_check(call.hub, incident_id)
 
 
 @router.get("/bulletins/{bulletin_id}", summary="報の本文と送達を読む")

@@ -60,6 +60,13 @@ def _declared(hub: Hub, form_id: str, source: Source, incident: Incident | None)
     return form
 
 
+def _chosen(hub: Hub, form_id: str, data: FormData, incident: Incident) -> FormDeclaration:
+    """The form that the facts point to can be had even where it is not one for the incident's kind."""
+    if form_id in (NATIONAL, data.form.value):
+        return declarations()[data.form.value]
+    return _declared(hub, form_id, data.source, incident)
+
+
 async def _print(hub: Hub, data: FormData, form_id: str, file_format: Format) -> PrintedForm:
     number = f"-no{data.heading.number}" if data.heading.number else ""
     filename = f"{'drill-' if data.drill else ''}form-{form_id}-{data.source}{number}.{file_format}"
@@ -108,7 +115,7 @@ async def of_picture(
         heading.remarks = f"{office.name}管内の集計です。"
     advised = assessments.assess_totals(hub, picture).form
     data = FormData.of_totals(picture, heading, name=f"{office.name}管内" if office else None, advised=advised)
-    form = _declared(hub, data.form.value if form_id == NATIONAL else form_id, "totals", picture.incident)
+    form = _chosen(hub, form_id, data, picture.incident)
     if not actor.is_prefecture:
         data = data.figures_only()
         data.heading.remarks = (
@@ -150,7 +157,7 @@ async def of_report(
             form=report.form if report.form and incident.kind in declarations()[report.form].kinds else None,
             advised=criteria.assess_series(hub, incident, so_far).form,
         )
-        form = _declared(hub, describe().form.value if form_id == NATIONAL else form_id, "report", incident)
+        form = _chosen(hub, form_id, describe(), incident)
         data = describe(personal=await _personal(hub, actor, statements) if personal and form.personal else None)
     if amend:
         data.whole = data.whole.with_boxes(amend(data.whole.boxes))

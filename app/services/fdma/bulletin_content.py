@@ -1,21 +1,24 @@
 """Making the content of an incident's next bulletin from its totals."""
 
 import asyncio
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from uuid import UUID
 
 import structlog
 from sqlmodel import col
 
 from app.documents.forms.registry import form_text
+from app.domain.common.agencies import Actor
+from app.domain.common.models import View
 from app.domain.common.problems import Conflict, Invalid
 from app.domain.counting.totals import Totals
-from app.domain.fdma import bulletin_text
+from app.domain.fdma import bulletin_brief, bulletin_final, bulletin_text
 from app.domain.fdma.bulletin_text import Edition
 from app.domain.fdma.bulletins import BulletinDraftIn, BulletinKind
 from app.domain.fdma.form_data import FormData, Heading
-from app.domain.fdma.relay import Picture, Trigger, triggers
+from app.domain.fdma.relay import Picture, Trigger, triggers, updated
 from app.domain.reporting.criteria.assessment import Assessment, Duty
+from app.domain.reporting.incidents import IncidentKind
 from app.domain.reporting.reports import Stage
 from app.services.common.hub import Hub
 from app.services.duties import assessments
@@ -41,7 +44,8 @@ class News:
 
     @property
     def number(self) -> int:
-        return self.last.number + 1 if self.last else 1
+        """After lost commits, the last number that went out may be higher than any that is stored."""
+        return max(self.last.number if self.last else 0, self.totals.incident.last_bulletin) + 1
 
     @property
     def after_final(self) -> bool:
@@ -63,7 +67,9 @@ async def _picture(hub: Hub, totals: Totals, assessment: Assessment, *, final: b
 async def news_of(hub: Hub, totals: Totals) -> News:
     async with hub.db.session() as session:
         last = await bulletins.latest(session, totals.incident.id)
-    told = Picture.model_validate(last.picture) if last else None
+        told = Picture.model_validate(last.picture) if last else None
+        if last and told and told.kind is None and (kind := await bulletins.incident_kind(session, last.id)):
+            told.kind = IncidentKind(kind)
     assessment = assessments.assess_totals(hub, totals)
     now = await _picture(hub, totals, assessment, final=bool(told and told.final))
     return News(totals, assessment, last, told, now, triggers(now, told, meets_criteria=assessment.worth_relaying))
@@ -115,54 +121,85 @@ async def _told_by(hub: Hub, news: News, edition: Edition) -> Picture:
     return await _picture(hub, news.totals, news.assessment, final=bool(edition.revision))
 
 
-async def _form_and_text(hub: Hub, news: News, heading: Heading) -> tuple[dict[str, Any] | None, str | None]:
-    """Neither, if a fault in a form would otherwise keep the bulletin from going."""
+async def _corrections(hub: Hub, totals: Totals) -> list[str]:
+    return []
+
+
+class _Words(View):
+    """All of a bulletin in which a name could stand, so that it is masked in one pass."""
+
+    subject: str
+    remarks: str
+    summary: str
+    form: FormData | None
+
+
+def _form_data(news: News, heading: Heading, why: list[Trigger], call_back: str | None) -> FormData:
     totals = news.totals
-    try:
-        data = FormData.of_totals(totals, heading, advised=news.assessment.form)
-    except Exception as error:
-        log.error("form data not made", incident=totals.incident.id, error=type(error).__name__)
-        return None, None
-    data = await masking.mask_names(hub, totals.incident.id, data)
+    data = FormData.of_totals(totals, heading, advised=news.assessment.form)
+    if data.final:
+        data.lacking = [item.detail for item in bulletin_final.lacking(data)]
+    changed = updated(totals, news.now, news.told)
+    return data.as_bulletin(bulletin_brief.brief_of(data, news.assessment, why, totals.changes(), changed, call_back))
+
+
+def _words(
+    hub: Hub, news: News, edition: Edition, heading: Heading, why: list[Trigger], call_back: str | None
+) -> _Words:
+    """With no form and a barer summary, if a fault in those would otherwise keep the bulletin from going."""
+    incident, data, headline, summary = news.totals.incident, None, "", ""
+    if edition.kind.has_form:
+        try:
+            data = _form_data(news, heading, why, call_back)
+            headline, summary = bulletin_brief.headline(data), bulletin_brief.spoken(data)
+        except Exception as error:
+            log.error("form data not made", incident=incident.id, error=type(error).__name__)
+            grounds = [match.text for match in news.assessment.matched if match.duty is not Duty.PREFECTURE]
+            summary = bulletin_text.summary(news.totals, grounds, final=bool(edition.revision))
+    subject = bulletin_text.subject(hub.prefecture.name, incident, edition, headline)
+    return _Words(subject=subject, remarks=heading.remarks or "", summary=summary, form=data)
+
+
+async def _text(data: FormData | None, incident_id: UUID) -> str | None:
     try:
         # In a thread, not the rendering process: the text must not depend on that.
-        text = await asyncio.to_thread(form_text, data)
+        return await asyncio.to_thread(form_text, data) if data else None
     except Exception as error:
-        log.error("form text not made", incident=totals.incident.id, error=type(error).__name__)
-        text = None
-    return data.model_dump(mode="json"), text
+        log.error("form text not made", incident=incident_id, error=type(error).__name__)
+        return None
 
 
 async def freeze(hub: Hub, news: News, wanted: BulletinDraftIn, why: list[Trigger]) -> BulletinContentRow:
     """Store what the next bulletin would say. The caller holds the incident's review lock."""
-    totals, incident, now = news.totals, news.totals.incident, hub.now()
+    content, _ = await freeze_for(hub, hub.actor, news, wanted, why)
+    return content
+
+
+async def freeze_for(
+    hub: Hub, actor: Actor, news: News, wanted: BulletinDraftIn, why: list[Trigger]
+) -> tuple[BulletinContentRow, list[str]]:
+    """As `freeze`, in a person's name. Also returns the passages in which a name was masked."""
+    totals, incident, now, settings = news.totals, news.totals.incident, hub.now(), hub.settings
     edition = await _edition(hub, news, wanted)
     await attachments.check_chosen(hub, hub.actor, incident.id, wanted.attachments)
     picture = await _told_by(hub, news, edition)
-    national = [match for match in news.assessment.matched if match.duty is not Duty.PREFECTURE]
-    # In every bulletin: when mail is down, the one that is read out first need not be the first.
-    grounds = [match.text for match in (*news.assessment.direct_matches, *national)]
-    subject, remarks, summary = await masking.mask_names(
-        hub,
-        incident.id,
-        [
-            bulletin_text.subject(hub.prefecture.name, incident, edition),
-            bulletin_text.remarks(edition, wanted.note, picture, news.told),
-            bulletin_text.summary(totals, grounds, final=bool(edition.revision)) if edition.kind.has_form else "",
-        ],
+    corrections = await _corrections(hub, totals) if edition.kind.has_form else []
+    edition = replace(edition, lowers=bool(corrections))
+    person = actor.name if getattr(actor, "is_person", False) else None
+    heading = Heading(
+        number=edition.number,
+        stage=Stage.FINAL if edition.revision else Stage.FLASH,
+        reported_at=now,
+        reporter=wanted.reporter or person or settings.duty_name or None,
+        phone=settings.duty_phone or None,
+        mark=edition.mark,
+        remarks=bulletin_text.remarks(edition, wanted.note, picture, news.told, corrections) or None,
     )
-    form, body = None, None
-    if edition.kind.has_form:
-        heading = Heading(
-            number=edition.number,
-            stage=Stage.FINAL if edition.revision else Stage.FLASH,
-            reported_at=now,
-            reporter=wanted.reporter,
-            mark=edition.mark,
-            remarks=remarks or None,
-        )
-        form, body = await _form_and_text(hub, news, heading)
-    signature = f"報告者：{' '.join(filter(None, (hub.prefecture.name, wanted.reporter)))}"
+    # Whoever signs may have gone off duty by the time that the FDMA rings.
+    call_back = wanted.reporter or settings.duty_name or person
+    words, masked = await masking.mask_and_tell(hub, incident.id, _words(hub, news, edition, heading, why, call_back))
+    signature = f"報告者：{' '.join(filter(None, (hub.prefecture.name, heading.reporter, heading.phone)))}"
+    paragraphs = [words.remarks, words.summary, signature]
     content = BulletinContentRow(
         incident_id=incident.id,
         number=edition.number,
@@ -173,16 +210,17 @@ async def freeze(hub: Hub, news: News, wanted: BulletinDraftIn, why: list[Trigge
         drill=incident.drill,
         created_at=now,
         as_of=totals.as_of,
-        subject=subject,
-        remarks=remarks,
-        summary=summary,
-        body=body or bulletin_text.plain_body(subject, now, [remarks, summary, signature], drill=incident.drill),
+        subject=words.subject,
+        remarks=words.remarks,
+        summary=words.summary,
+        body=await _text(words.form, incident.id)
+        or bulletin_text.plain_body(words.subject, now, paragraphs, drill=incident.drill),
         attachments=[str(each) for each in dict.fromkeys(wanted.attachments)],
-        form=form,
+        form=words.form.model_dump(mode="json") if words.form else None,
         picture=picture.model_dump(mode="json"),
         snapshot=dict(totals.snapshot if edition.kind.has_form else totals.baseline or {}),
     )
     async with hub.db.session() as session:
         session.add(content)
         await session.flush()
-    return content
+    return content, masked

@@ -9,10 +9,8 @@ from sqlmodel import col, delete, select
 
 from app.domain.activity.journal import Audience
 from app.domain.common.agencies import Actor
-from app.domain.common.models import Notice
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import Conflict, Invalid
-from app.domain.counting.rulings import UNSETTLED
 from app.domain.counting.totals import Totals
 from app.domain.fdma.bulletins import (
     Bulletin,
@@ -25,11 +23,10 @@ from app.domain.fdma.bulletins import (
     state_of,
 )
 from app.domain.fdma.relay import Picture, Trigger
-from app.domain.reporting.figures import RULED
 from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.services.counting import reviews, totals
-from app.services.fdma import bulletin_content, bulletin_mail, deliveries, fallback, outbound
+from app.services.fdma import bulletin_checks, bulletin_content, bulletin_mail, deliveries, fallback
 from app.services.reporting import incidents
 from app.store import bulletins
 from app.store.paging import paginate
@@ -55,11 +52,14 @@ async def release(hub: Hub, actor: Actor, content: BulletinContentRow) -> None:
         await deliveries.queue_mail(hub, incident, row)
 
 
-async def _freeze_now(hub: Hub, incident_id: UUID, wanted: BulletinDraftIn) -> tuple[BulletinContentRow, Totals]:
+async def _freeze_now(
+    hub: Hub, actor: Actor, incident_id: UUID, wanted: BulletinDraftIn
+) -> tuple[BulletinContentRow, Totals, list[str]]:
     with hub.db.outside_transaction():
         current = await totals.current(hub, incident_id, follow_join=False)
     news = await bulletin_content.news_of(hub, current)
-    return await bulletin_content.freeze(hub, news, wanted, news.triggers or [Trigger.OPERATOR]), current
+    content, masked = await bulletin_content.freeze_for(hub, actor, news, wanted, news.triggers or [Trigger.OPERATOR])
+    return content, current, masked
 
 
 async def _approvable(hub: Hub, incident_id: UUID, draft_id: UUID) -> BulletinContentRow:
@@ -73,6 +73,8 @@ async def _approvable(hub: Hub, incident_id: UUID, draft_id: UUID) -> BulletinCo
         raise Conflict(
             "draft_overtaken", "下書きの後に、別の報の発出か事案の統合・分離がありました。下書きを作り直してください"
         )
+    if draft.drill != incident.drill:
+        raise Conflict("draft_overtaken", "下書きの後に、この事案は訓練に改められました。下書きを作り直してください")
     if hub.now() > draft.created_at + DRAFT_LIFE:
         raise Conflict("draft_expired", "下書きが古くなりました。作り直してください")
     return draft
@@ -88,33 +90,16 @@ async def issue(hub: Hub, actor: Actor, incident_id: UUID, wanted: BulletinIn) -
                 return await get(hub, issued.id), False
             content = await _approvable(hub, incident_id, wanted.draft_id)
         else:
-            content, _ = await _freeze_now(hub, incident_id, wanted)
+            content, *_ = await _freeze_now(hub, actor, incident_id, wanted)
         await release(hub, actor, content)
         return await get(hub, content.id), True
-
-
-def _warnings(hub: Hub, content: BulletinContentRow, current: Totals, recipients: Sequence[str]) -> list[Notice]:
-    final = content.revision is not None
-    unsettled = any(current.figures[key].status in UNSETTLED for key in RULED)
-    checks = (
-        (not recipients, "no_recipient", "メールの宛先が設定されていません。メールは送信されません。"),
-        (not outbound.doors(hub).servers, "no_server", "メールサーバーが設定されていません。メールは送信されません。"),
-        (unsettled, "unsettled", "死者・行方不明者の数が機関の間で一致していません。確認中として報告されます。"),
-        (final and current.silent, "silent", f"報告のない市町村が{len(current.silent)}あります。"),
-        (
-            final and not current.incident.response_ended_at,
-            "response_not_ended",
-            "応急対策の終了が記録されていません。",
-        ),
-    )
-    return [Notice(code=code, detail=detail) for applies, code, detail in checks if applies]
 
 
 async def draft(hub: Hub, actor: Actor, incident_id: UUID, wanted: BulletinDraftIn) -> BulletinDraft:
     """Freeze the next bulletin without issuing it, and show the mail that it would make."""
     async with hub.db.transaction():
         await reviews.hold(hub, incident_id)
-        content, current = await _freeze_now(hub, incident_id, wanted)
+        content, current, masked = await _freeze_now(hub, actor, incident_id, wanted)
         await journal.record(hub, actor, "bulletin.drafted", incident=current.incident, subject=content.id)
     composed = await bulletin_mail.compose(hub, content.id)
     return BulletinDraft(
@@ -124,7 +109,7 @@ async def draft(hub: Hub, actor: Actor, incident_id: UUID, wanted: BulletinDraft
         files=composed.files,
         left_out=composed.left_out,
         expires_at=content.created_at + DRAFT_LIFE,
-        warnings=_warnings(hub, content, current, composed.mail.to),
+        warnings=await bulletin_checks.warnings(hub, content, current, composed.mail.to, masked),
     )
 
 

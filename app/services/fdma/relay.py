@@ -13,6 +13,7 @@ from app.services.common.hub import Hub
 from app.services.fdma import bulletin_content, bulletins, quiet_pictures
 from app.services.fdma.bulletin_content import News
 from app.services.fdma.quiet_pictures import Verdict
+from app.services.reporting import drills
 from app.store.tables.bulletins import GatheringRow
 
 APPROVE_BULLETIN = "approve_bulletin"
@@ -53,9 +54,8 @@ async def _approval(hub: Hub, news: News, question: str) -> Need:
     asked = await tasks.listing(
         hub, PageRequest(), status=TaskStatus.OPEN, incident_id=incident.id, kind=APPROVE_BULLETIN
     )
-    keys = (
-        task.data["news"] for task in asked.items if task.data["number"] == news.number and "upgrade" not in task.data
-    )
+    approvals = (task.data for task in asked.items if task.data.keys().isdisjoint(("upgrade", "drill_marked")))
+    keys = (data["news"] for data in approvals if data["number"] == news.number)
     key = next(keys, f"{news.number}/{news.now.digest}/{len(news.now.urgent)}")
     return Need(
         key,
@@ -63,6 +63,21 @@ async def _approval(hub: Hub, news: News, question: str) -> Need:
         f"理由：{'、'.join(trigger.label for trigger in news.triggers)}",
         _task_data(news, key),
         priority=400 if news.after_final else 950,
+    )
+
+
+def _drill_or_real(news: News) -> Need:
+    """Above a bulletin that has not arrived: if this is real, the FDMA has heard nothing and no mail is trying."""
+    key = "drill_or_real"
+    return Need(
+        key,
+        "訓練と書かれていますが、実際の事案として登録されています。第1報を止めています",
+        "実際の災害・事故なら、すぐに消防庁へ送ってください。訓練なら、訓練に改めてください。",
+        _task_data(news, key) | {"drill_marked": True},
+        priority=1100,
+        closable=False,
+        label="訓練か",
+        action={"label": "実際か訓練か決める", "dialog": "drill-hold"},
     )
 
 
@@ -95,6 +110,8 @@ async def relay_news(hub: Hub, totals: Totals) -> None:
             gathering = gathering or GatheringRow(incident_id=incident.id, since=hub.now())
             gathering.woken = False
             session.add(gathering)
+        elif await drills.is_marked(hub, incident):
+            needs.append(_drill_or_real(news))
         elif question := _question(hub, news):
             needs.append(await _approval(hub, news, question))
         else:

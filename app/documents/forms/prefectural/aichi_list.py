@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from app.documents.forms.filler import NOT_REPORTED, Filler, shown
+from app.documents.forms.heading import reasons
 from app.documents.forms.prefectural import grid, parts
 from app.documents.forms.prefectural.aichi_items import AICHI, COSTS_NOTE, LIST_HALVES, TIMES, numbers_of, unit_of
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Block, Box, Label, Node, Page, Text, Value, field, group, note, row, stack
+from app.domain.counting.doubts import carried_on
 from app.domain.counting.rulings import least_settled
 from app.domain.fdma.form_data import Part
 from app.domain.reporting.sections.disaster import HeadquartersKind
@@ -20,6 +22,7 @@ _LIST_LABELS = 36.0
 
 def _subtotal(name: str, areas: Sequence[Part]) -> Part:
     keys = {key for area in areas for key in (*area.values, *area.marks)}
+    doubted = {key for area in areas for key in area.doubts}
     return Part(
         kind="prefecture",
         name=name,
@@ -29,6 +32,9 @@ def _subtotal(name: str, areas: Sequence[Part]) -> Part:
         statuses={
             k: least_settled(found) for k in keys if (found := [a.statuses[k] for a in areas if k in a.statuses])
         },
+        doubts={k: list(carried_on((a.name, a.name, a.doubts.get(k, ())) for a in areas)) for k in doubted},
+        highest={k: sum(a.highest.get(k, a.values.get(k, 0)) for a in areas) for b in areas for k in b.highest},
+        stale={k: min(dates) for k in doubted if (dates := [a.stale[k] for a in areas if k in a.stale])},
     )
 
 
@@ -141,6 +147,7 @@ def _list(fill: Filler) -> list[Page]:
     silent = "、".join(data.municipality_names[code] for code in data.silent)
     sheets[-1] += [
         *parts.figure_notes(fill, ("人的被害", "住家被害", "その他", "火災発生")),
+        *reasons(data.areas, fill.printed_figures, named=True),
         *([Text(f"※ 未報告の市町村：{silent}", size=7.5)] if silent else []),
         note("※ 総合計は、市町村に割り振れない行と、消防本部が管内全域について報告した119番通報件数を含む。"),
         COSTS_NOTE,

@@ -13,7 +13,7 @@ from app.documents.forms.prefectural import parts
 from app.documents.forms.prefectural.lists import Lists, export_only
 from app.documents.forms.registry import FormDeclaration
 from app.documents.layout import Box, Column, Node, Page, Table, Value, field, group, note, row, stack
-from app.documents.layout.elements import written
+from app.documents.layout.elements import in_full
 from app.domain.reporting.figures import CATALOGUE
 
 TITLE = "被害状況等の調査・報告事項"
@@ -47,8 +47,8 @@ _KINDS = (
     _Kind("死者・行方不明者", "deaths missing", (_where("casualties", "category", "dead missing"),)),
     _Kind("負傷者", f"{_INJURED} injured_total", (_where("casualties", "category", _INJURED),)),
     _homes("家屋全壊（流出）", "homes_destroyed", "destroyed"),
-    _homes("家屋半壊", "homes_half_total", "major_half half"),
-    _homes("家屋一部損壊", "homes_partial", "partial"),
+    _homes("家屋半壊", "homes_half_total", "major_half medium_half half"),
+    _homes("家屋一部損壊", "homes_partial_total", "quasi_half partial"),
     _homes("床上浸水", "homes_flooded_above", "flooded_above"),
     _homes("床下浸水", "homes_flooded_below", "flooded_below"),
     _Kind("非住家被害", "public_buildings other_buildings", (_where("damaged_buildings", "use", "public other"),)),
@@ -87,7 +87,7 @@ _ALSO = (
 def _rows(fill: Filler, kind: _Kind) -> list[list[Value | Node]]:
     keys = [key for key in kind.figures.split() if fill.amount(key)]
     fill.printed_figures.update(keys)
-    counts = "、".join(f"{CATALOGUE[key].label} {written(fill.amount(key), CATALOGUE[key].unit)}" for key in keys)
+    counts = "、".join(f"{CATALOGUE[key].label} {in_full(fill.amount(key), CATALOGUE[key].unit)}" for key in keys)
     lines = [line for section, where in kind.rows for line in Lists(fill).stated(section, where)]
     details = [
         f"({number}) " + (f"【{line.speaker}】" if fill.data.source == "totals" else "") + line.labelled()

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from app.documents.forms import response
-from app.documents.forms.filler import Filler, marked
+from app.documents.forms.filler import Filler, with_marks
 from app.documents.forms.heading import number_box
 from app.documents.forms.prefectural import grid, parts
 from app.documents.forms.prefectural.lists import Line, Lists, export_only, under, yes_or_no
@@ -27,12 +27,12 @@ from app.documents.layout import (
     stack,
 )
 from app.domain.common.text import fold
+from app.domain.fdma.bulletin_marks import Marks
 from app.domain.fdma.form_data import Part
 from app.domain.reporting.figures import CATALOGUE, Number
 from app.domain.reporting.readings import Certainty
 from app.domain.reporting.sections.disaster import HeadquartersKind
 from app.domain.reporting.sections.sites import BuildingGrade, BuildingUse, DamagedBuilding, FloodGrade
-from app.domain.reporting.series import least_certain
 
 OUTLINE_TITLE = "様式第1号 災害概況即報"
 DAMAGE_TITLE = "様式第2号 被害状況報告"
@@ -70,8 +70,9 @@ class _Interim:
     def amount(self, part: Part) -> Amount | None:
         pending = self.pending(part)
         known = [part.values[key] for key in self.graded if key in part.values] + ([pending] if pending else [])
-        marks = [*(part.marks[key] for key in self.graded if key in part.marks), *self._doubts(part)]
-        return marked(sum(known) if known else None, least_certain(marks))
+        whole = [self.whole] if self.whole and self.whole in part.doubts else []
+        marks = Marks.on(part, [*self.graded, self.ungraded, *whole], self._doubts(part) if not whole else [])
+        return with_marks(sum(known) if known else None, marks)
 
 
 _INTERIM = {
@@ -83,7 +84,7 @@ _INTERIM = {
         *(
             _Interim(
                 f"homes_half{unit}",
-                (f"homes_half{unit}", f"homes_major_half{unit}"),
+                (f"homes_half{unit}", f"homes_major_half{unit}", f"homes_medium_half{unit}"),
                 f"homes_unclassified{unit}",
                 f"homes_total{unit}",
                 "6(2)ニ",

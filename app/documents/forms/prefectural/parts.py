@@ -3,17 +3,16 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from app.documents.forms.filler import LIFELINES, Filler, marked, shown
+from app.documents.forms.filler import FOLDED, LIFELINES, Filler, shown, with_marks
 from app.documents.forms.heading import foot, number_box, remarks
 from app.documents.forms.registry import Source
 from app.documents.layout import Amount, Block, Box, Choice, Label, Node, Text, group, row, stack
-from app.documents.layout.elements import written
-from app.domain.counting.rulings import UNSETTLED
+from app.documents.layout.elements import in_full
+from app.domain.fdma.bulletin_marks import Marks
 from app.domain.fdma.form_data import Part
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.readings import Certainty
 from app.domain.reporting.reports import Stage
-from app.domain.reporting.series import least_certain
 
 GAP = Text("", space_before=2, printed_only=True)
 ONE_REPORT: tuple[Source, ...] = ("report", "blank")
@@ -23,7 +22,7 @@ ONE_REPORT: tuple[Source, ...] = ("report", "blank")
 def masthead(fill: Filler, number: str, title: str, *right: Node) -> list[Block]:
     """The form's number at the top left, and under it the centred title."""
     mark = fill.data.heading.mark
-    marks = [Box(f"【{mark}】", width=30, size=12, bold=True, align="right")] if mark else []
+    marks = [Box(f"【{mark}】", width=30, size=12, bold=True, align="right", worded=True)] if mark else []
     side = sum(node.width or 0 for node in right)
     return [
         row(Label(number, align="left", height=6), *marks, rules="none"),
@@ -77,21 +76,17 @@ def occurred_at(fill: Filler, **options: Any) -> Box:
 
 
 def printed_key(fill: Filler, key: str) -> str:
-    """These forms have no box for 中等症 or 大規模半壊, so 軽傷 and 半壊 take them in."""
-    if key == "injured_minor":
-        return fill.folded(key, "injured_minor_etc")
-    return fill.folded(key, key.replace("_half", "_half_total")) if key.startswith("homes_half") else key
+    """These forms have no box for 中等症, 大規模半壊, 中規模半壊 or 準半壊, so their neighbours take them in."""
+    return fill.graded(key)
 
 
 def summed(part: Part, keys: Iterable[str], *, whole_needs_all: bool = False) -> Amount | None:
     """With `whole_needs_all`, a sum that lacks one of its terms is marked 未確認."""
     keys = list(keys)
     known = [part.values[key] for key in keys if key in part.values]
-    marks = [part.marks[key] for key in keys if key in part.marks]
-    if whole_needs_all and 0 < len(known) < len(keys):
-        marks.append(Certainty.UNCONFIRMED)
-    disputed = any(part.statuses.get(key) in UNSETTLED for key in keys)
-    return marked(sum(known) if known else None, least_certain(marks), disputed=disputed)
+    lacks_a_term = whole_needs_all and 0 < len(known) < len(keys)
+    marks = Marks.on(part, keys, [Certainty.UNCONFIRMED] if lacks_a_term else [])
+    return with_marks(sum(known) if known else None, marks)
 
 
 def outline(fill: Filler, half: Box) -> list[Node]:
@@ -125,7 +120,9 @@ def _casualties_and_homes(fill: Filler, half: Box) -> Node:
         row(count("負傷者", fill.figure("injured_total", headline=True)), count("計", Box(total, unit="人"))),
     )
     homes = stack(
-        row(count("全壊", fill.figure("homes_destroyed")), count("一部破損", fill.figure("homes_partial"))),
+        row(
+            count("全壊", fill.figure("homes_destroyed")), count("一部破損", fill.figure(fill.graded("homes_partial")))
+        ),
         row(count("半壊", half), count("床上浸水", fill.figure("homes_flooded_above"))),
     )
     return row(group("死傷者", people, vertical=True), group("住家", homes, vertical=True))
@@ -137,7 +134,7 @@ def figure_notes(
     """Harm to people and homes that the form has no box for, and how to read the boxes that it has."""
     whole, printed = fill.data.whole, set(fill.printed_figures)
     notes = []
-    for plain, wider in (("injured_minor", "injured_minor_etc"), ("homes_half", "homes_half_total")):
+    for plain, wider in FOLDED.items():
         others = [key for key in CATALOGUE[wider].parts if key not in (plain, *printed)]
         if wider in printed and (taken_in := [key for key in others if _says_more_than_its_parts(whole, key)]):
             notes.append(f"{CATALOGUE[plain].label}の欄は、{_listed(fill, taken_in)}を含む。")
@@ -145,9 +142,9 @@ def figure_notes(
     unboxed = [
         key
         for key, figure in CATALOGUE.items()
-        if figure.group in groups
+        if (figure.group in groups or key.startswith("isolated_"))
         and key not in (*printed, *accounted_for)
-        and not key.endswith(("_households", "_people"))
+        and not (key.startswith("homes_") and key.endswith(("_households", "_people")))
         and _says_more_than_its_parts(whole, key)
     ]
     if unboxed:
@@ -158,7 +155,7 @@ def figure_notes(
 
 
 def _listed(fill: Filler, keys: Sequence[str]) -> str:
-    return "、".join(f"{CATALOGUE[key].label} {written(fill.amount(key), CATALOGUE[key].unit)}" for key in keys)
+    return "、".join(f"{CATALOGUE[key].label} {in_full(fill.amount(key), CATALOGUE[key].unit)}" for key in keys)
 
 
 def _says_more_than_its_parts(part: Part, key: str) -> bool:
