@@ -62,9 +62,7 @@ async def listing(hub: Hub, actor: Actor, incident_id: UUID, as_of: datetime | N
     now = await totals.at(hub, incident_id, as_of)
     actions = [row for row in await _action_rows(hub, now) if as_of is None or row.at <= as_of]
     visible = [request for request in _tracked(now, actions) if may_see(actor, request.municipality, request.agency)]
-    if actor.is_prefecture:
-        return visible
-    return (await masking.mask_names(hub, now.incident.id, Page[HelpRequest](items=visible))).items
+    return (await masking.mask_for(hub, actor, now.incident.id, Page[HelpRequest](items=visible))).items
 
 
 def _among(requests: list[HelpRequest], request_id: UUID) -> HelpRequest:

@@ -30,7 +30,7 @@ async def listing(
         ],
         cross_checks=[check for check in school_checks(reports, now) if may_see(actor, check.municipality)],
     )
-    return found if actor.is_prefecture else await masking.mask_names(hub, now.incident.id, found)
+    return await masking.mask_for(hub, actor, now.incident.id, found)
 
 
 def _need(hub: Hub, check: SchoolCheck) -> Need:
