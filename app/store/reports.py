@@ -39,6 +39,8 @@ class SeriesState:
     neighbours: tuple[Numbered | None, Numbered | None]
     announced: Boxes | None = None
     """What the JMA has said of the same municipality."""
+    has_twin: bool = False
+    """Whether the prefecture's copy of this numbered report is here, or for a copy the agency's own."""
 
 
 class Write(NamedTuple):
@@ -60,7 +62,9 @@ SELECT to_jsonb(i)::text,
        ({_NEIGHBOUR} AND r.lineage < $4 ORDER BY r.lineage DESC, r.revision DESC LIMIT 1),
        ({_NEIGHBOUR} AND r.lineage > $4 AND r.lineage < ':' ORDER BY r.lineage, r.revision LIMIT 1),
        (SELECT (jma.standing -> 'boxes')::text FROM series jma WHERE $3 ~ '^[0-9]'
-        AND (jma.incident_id, jma.agency_id, jma.area) = (coalesce(i.joined_into, i.id), '{JMA_AGENCY_ID}', $3))
+        AND (jma.incident_id, jma.agency_id, jma.area) = (coalesce(i.joined_into, i.id), '{JMA_AGENCY_ID}', $3)),
+       EXISTS (SELECT FROM reports r WHERE {_SAME_SERIES} AND r.lineage = CASE
+               WHEN $4 < ':' THEN 'proxy:' || $4 WHEN $4 LIKE 'proxy:%' THEN substr($4, 7) END)
 FROM (SELECT) always_one_row
 LEFT JOIN incidents i ON i.id = $1
 LEFT JOIN series s ON s.incident_id = coalesce(i.joined_into, i.id) AND s.agency_id = $2 AND s.area = $3
@@ -76,7 +80,7 @@ def _numbered(found: str | None) -> Numbered | None:
 
 async def read_state(db: Database, incident_id: UUID, agency: str, area: str, lineage: str) -> SeriesState | None:
     row = await db.shared_row(_READ, incident_id, agency, area, lineage)
-    incident, root, version, standing, revisions, previous, following, announced = row
+    incident, root, version, standing, revisions, previous, following, announced, has_twin = row
     if incident is None:
         return None
     return SeriesState(
@@ -87,6 +91,7 @@ async def read_state(db: Database, incident_id: UUID, agency: str, area: str, li
         [Revision(*each) for each in orjson.loads(revisions)] if revisions else [],
         (_numbered(previous), _numbered(following)),
         orjson.loads(announced) if announced else None,
+        has_twin,
     )
 
 
