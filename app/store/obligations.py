@@ -26,7 +26,7 @@ def _probe(condition: str, order: str = "ASC") -> str:
     return f"""LATERAL (
         SELECT found.* FROM unnest($1::uuid[]) AS family(id), LATERAL (
             SELECT r.id::text, r.reported_at, r.detected_at FROM reports r
-            WHERE r.incident_id = family.id AND r.agency_id = a.agency AND {condition}
+            WHERE r.incident_id = family.id AND r.agency_id = a.agency AND {condition} AND r.lineage NOT LIKE 'void:%'
               AND NOT EXISTS (
                 SELECT FROM reports same JOIN withdrawals w ON w.report_id = same.id
                 WHERE (same.incident_id, same.agency_id, same.area, same.lineage)

@@ -76,5 +76,8 @@ async def place_report(hub: Hub, actor: Actor, incident_id: UUID, report: Report
             detail = "訂正で機関・市町村・番号は変えられません。取り下げてから、新しい報告を送ってください"
             raise Invalid.field("correction_moves_report", "/corrects", detail)
         place.incident_id, place.lineage, place.number = original.incident_id, original.lineage, original.number
+        if original.number:  # each keeps to its own lineage, so that the order of arrival decides nothing
+            numbered = report.model_copy(update={"number": original.number})
+            place.lineage = placement.lineage(numbered, proxy=agency.id != actor.agency.id)
         place.revision = report.revision if report.revision > 1 else original.revision + 1
     return place
