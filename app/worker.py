@@ -1,7 +1,7 @@
 """The worker: runs every duty that `app.services.wiring` lists, each in a task of its own."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager, suppress
 
 import structlog
@@ -21,7 +21,8 @@ async def _keep_doing(hub: Hub, duty: Duty, stop: asyncio.Event) -> None:
     waiting_for_database = False
     while not stop.is_set():
         try:
-            pause = 0 if await duty.run(hub) else duty.every
+            with hub.db.one_era():
+                pause = 0 if await duty.run(hub) else duty.every
             waiting_for_database = False
         except Exception as error:
             pause = _PAUSE_AFTER_FAILURE if is_outage(error) else max(_PAUSE_AFTER_FAILURE, min(duty.every, 60))
@@ -36,10 +37,10 @@ async def _keep_doing(hub: Hub, duty: Duty, stop: asyncio.Event) -> None:
 
 
 @asynccontextmanager
-async def working(hub: Hub) -> AsyncIterator[None]:
+async def working(hub: Hub, duties: Sequence[Duty] = DUTIES) -> AsyncIterator[None]:
     """On leaving, work in hand gets a few seconds to finish. What is cut short is taken up by the next worker."""
     stop = asyncio.Event()
-    tasks = [asyncio.create_task(_keep_doing(hub, duty, stop), name=duty.name) for duty in DUTIES]
+    tasks = [asyncio.create_task(_keep_doing(hub, duty, stop), name=duty.name) for duty in duties]
     try:
         yield
     finally:

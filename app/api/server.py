@@ -8,6 +8,7 @@ from contextlib import asynccontextmanager, contextmanager
 import uvicorn
 
 from app.api.application import create_app
+from app.api.lingering import Lingering
 from app.services.common.hub import Hub
 
 DRAIN_SECONDS = 15
@@ -40,7 +41,7 @@ class _Server(uvicorn.Server):
 async def serving(hub: Hub, listener: socket.socket) -> AsyncIterator[str]:
     """Yield the hub's URL. On leaving, no new request is taken and those in hand are answered."""
     config = uvicorn.Config(
-        create_app(hub),
+        Lingering(create_app(hub)),
         interface="asgi3",
         lifespan="off",
         ws="none",

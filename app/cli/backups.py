@@ -37,9 +37,14 @@ def backup(
 def restore(
     file: Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="A file that `sokuho backup` wrote.")],
     data_dir: DataDirOption = None,
+    moved: Annotated[bool, typer.Option("--moved", help="The hub has not run since, so nothing is lost.")] = False,
 ) -> None:
     """Load a backup into a new data folder, or into the empty database that SOKUHO_DATABASE_URL names."""
     from app.store import backups
 
     with database(load_settings(data_dir=data_dir), share=False, create=True) as url:
-        typer.echo(f"Restored {_summary(asyncio.run(backups.restore(url, file)))}")
+        typer.echo(f"Restored {_summary(asyncio.run(backups.restore(url, file, moved=moved)))}")
+    if not moved:
+        typer.echo(
+            "What came after that is lost. Ask agencies to send their reports again: the hub opens a task for it."
+        )

@@ -27,14 +27,16 @@ def _fail_with(problem: Problem) -> NoReturn:
     fail("\n".join([problem.detail, *(f"  {each.pointer}: {each.detail}" for each in problem.errors)]))
 
 
-def load_settings(**flags: Any) -> "Settings":
+def load_settings(*, warn: bool = True, **flags: Any) -> "Settings":
     """Flags that were given win over `SOKUHO_*` variables. All is checked before anything is made on disk."""
     from pydantic import ValidationError
 
     from app.reference.governments import find_prefecture
     from app.reference.profiles import load_profile
-    from app.settings import Settings
+    from app.settings import Settings, unknown
 
+    for name, nearest in unknown.unknown_settings().items() if warn else ():  # first: it may be why the rest fails
+        typer.echo(f"sokuho: warning: {unknown.describe(name, nearest)}", err=True)
     try:
         settings = Settings(**{name: value for name, value in flags.items() if value is not None})
         if settings.prefecture:

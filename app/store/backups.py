@@ -17,6 +17,7 @@ from sqlalchemy import Connection, MetaData, text
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from app import __version__
+from app.store import lineage
 from app.store.schema import check_known, long_transaction, upgrade
 
 FORMAT = 1
@@ -108,7 +109,7 @@ async def _chunks(archive: zipfile.ZipFile, name: str) -> AsyncIterator[bytes]:
             yield chunk
 
 
-async def _load(url: str, archive: zipfile.ZipFile) -> Manifest:
+async def _load(url: str, archive: zipfile.ZipFile, moved: bool) -> Manifest:
     manifest = Manifest.model_validate(json.loads(archive.read(_MANIFEST)))
     if manifest.format > FORMAT:
         raise BackupError(f"this backup was written by a later release ({manifest.release})")
@@ -125,14 +126,16 @@ async def _load(url: str, archive: zipfile.ZipFile) -> Manifest:
         for name, value in manifest.sequences.items():
             await driver.execute("SELECT setval(quote_ident($1), $2)", name, value)
         await connection.run_sync(upgrade)
+        server = await lineage.server_of(driver)
+        await lineage.record(driver, server, "start" if moved else "restore", "none" if moved else "possible", {})
         await driver.execute("ANALYZE")
     return manifest
 
 
-async def restore(url: str, path: Path) -> Manifest:
-    """Into a database that holds no hub, all or nothing."""
+async def restore(url: str, path: Path, *, moved: bool = False) -> Manifest:
+    """Into a database that holds no hub, all or nothing. `moved` vouches that nothing happened after the backup."""
     try:
         with zipfile.ZipFile(path) as archive:
-            return await _load(url, archive)
+            return await _load(url, archive, moved)
     except (zipfile.BadZipFile, zlib.error, KeyError, ValidationError, json.JSONDecodeError) as error:
         raise BackupError(f"{path} is not a backup of a hub, or is damaged") from error

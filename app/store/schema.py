@@ -10,7 +10,7 @@ from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, NullPool, text
 from sqlalchemy.ext.asyncio import AsyncConnection, create_async_engine
 
-from app.store.database import connect
+from app.store.connecting import connect, refuse_shared_sessions
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # Inside the package in a wheel, beside it in a checkout.
@@ -44,6 +44,7 @@ def upgrade(connection: Connection, revision: str = "head") -> None:
 @asynccontextmanager
 async def long_transaction(url: str) -> AsyncIterator[AsyncConnection]:
     """With no time limit, and with `run_sync` for Alembic."""
+    await refuse_shared_sessions(url)
     engine = create_async_engine(
         "postgresql+asyncpg://", async_creator=lambda: connect(url, command_timeout=None), poolclass=NullPool
     )
@@ -53,4 +54,6 @@ async def long_transaction(url: str) -> AsyncIterator[AsyncConnection]:
 
 async def migrate(url: str) -> None:
     async with long_transaction(url) as connection:
+        # A missing standby must not keep the hub from starting and saying so. A migration that is lost is run again.
+        await connection.execute(text("SET LOCAL synchronous_commit = local"))
         await connection.run_sync(upgrade)

@@ -11,13 +11,19 @@ from app.domain.common.agencies import Actor, Role
 from app.domain.common.models import View
 from app.domain.common.times import Moment
 
+RESET = "reset"
+"""The type of the event that follows a failover or a restore."""
+
 
 class Event(View):
     """何が変わったかの知らせ。ID と数だけを含み、入力された文章や個人情報は含みません。"""
 
     model_config = ConfigDict(title="イベント")
 
-    position: Annotated[int, Field(title="通し番号", description="1 から欠番なく増えます。SSE の id と同じです")]
+    position: Annotated[
+        int,
+        Field(title="通し番号", description="1 ずつ増え、データベースの切替や復旧の後は飛びます。SSE の id と同じです"),
+    ]
     type: Annotated[str, Field(title="種類", examples=["report.received", "totals.changed"])]
     at: Moment
     incident_id: UUID | None
@@ -43,5 +49,8 @@ class EventPage(View):
     more: Annotated[bool, Field(title="すぐに読める続きがある")] = False
     reset: Annotated[
         bool,
-        Field(title="cursor がハブの記録より先だった", description="バックアップからの復旧後など。表示を読み直します"),
+        Field(
+            title="cursor からの続きを渡せない",
+            description="保存期間を過ぎたか、切替や復旧があったとき。表示を読み直します",
+        ),
     ] = False

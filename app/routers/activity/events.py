@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import Header, Query, Response
 from sse_starlette import EventSourceResponse
 
-from app.domain.activity.events import EventPage
+from app.domain.activity.events import RESET, EventPage
 from app.routers.common import AnyCall, Paging, new_router
 from app.services.activity import events
 from app.services.activity.streams import Batch, Streams
@@ -43,7 +43,7 @@ async def stream_events(
     call: AnyCall,
     last_event_id: Annotated[str, Header(pattern=_POSITION, description="最後に受け取った id")] = "",
     cursor: Annotated[
-        str, Query(pattern=_POSITION, description="Last-Event-ID がないときの開始位置。0 は最初から")
+        str, Query(pattern=_POSITION, description="Last-Event-ID がないときの開始位置。0 は残っている最初から")
     ] = "",
     duration: Annotated[
         int | None, Query(ge=0, le=86_400, description="この秒数で終えます。0 はたまっている分だけを送ります")
@@ -57,9 +57,9 @@ async def stream_events(
     streams = call.hub.resource(Streams)
     streams.check_room_for(call.actor)
     latest = await events.latest_position(call.hub)
-    wanted = int(last_event_id or cursor or latest)
-    opening = f"retry: {_RETRY_MILLISECONDS}\n" + (_frame(latest, "reset", "{}") if wanted > latest else "")
-    batches = streams.follow(call.actor, min(wanted, latest), latest, math.inf if duration is None else duration)
+    position, reset = await events.resume(call.hub, int(last_event_id or cursor or latest), latest)
+    opening = f"retry: {_RETRY_MILLISECONDS}\n" + (_frame(position, RESET, "{}") if reset else "")
+    batches = streams.follow(call.actor, position, latest, math.inf if duration is None else duration)
     frames = _frames(opening, batches, call.hub.settings.feed_heartbeat)
     return EventSourceResponse(frames, ping=0, send_timeout=_SEND_TIMEOUT)
 

@@ -20,6 +20,7 @@ from app.routers.common.fairness import NO_WAIT, JsonRoom, allowances
 from app.routers.common.receiving import DEFAULT_LIMIT
 from app.routers.common.replays import answer_once
 from app.services.access import tokens
+from app.services.common import continuity
 
 Endpoint = TypeVar("Endpoint", bound=Callable[..., Any])
 _LIMITS: dict[Callable[..., Any], int] = {}
@@ -92,12 +93,16 @@ class HubRoute(APIRoute):
 
         async def handle(request: Request) -> Response:
             call = Call(request.scope, request.receive)
-            async with await _admit(call, roles):
-                if self.include_in_schema:
-                    _check_url(call, query_names)
-                body = await call.take_body(limit) if call.method in ("POST", "PUT", "PATCH") else b""
-                async with call.hub.resource(JsonRoom).place_for(len(body) if takes_json else 0):
-                    return await answer(call)
+            with call.hub.db.one_era():
+                async with await _admit(call, roles):
+                    if self.include_in_schema:
+                        _check_url(call, query_names)
+                    body = await call.take_body(limit) if call.method in ("POST", "PUT", "PATCH") else b""
+                    async with call.hub.resource(JsonRoom).place_for(len(body) if takes_json else 0):
+                        # Signing in is left out: people must be able to come and see that a standby is missing.
+                        if roles and call.method != "GET":
+                            return await continuity.replicated(call.hub, lambda: answer(call))
+                        return await answer(call)
 
         return handle
 

@@ -1,9 +1,13 @@
+from typing import Annotated, Literal
+
 from fastapi.responses import PlainTextResponse
 from prometheus_client import Gauge, generate_latest
+from pydantic import Field
 
 from app.domain.common.models import View
+from app.domain.operations.status import HubStatus
 from app.routers.common import AnyCall, OpenCall, new_router
-from app.services.operations import health
+from app.services.operations import health, status
 
 router = new_router("運用", prefix="")
 _GAUGES = {
@@ -12,22 +16,35 @@ _GAUGES = {
     ),
     "open_tasks": Gauge("sokuho_open_tasks", "Tasks of live incidents that wait for a person"),
     "unreviewed_changes": Gauge("sokuho_unreviewed_changes", "Changes that no worker has looked at yet"),
+    "relay_stalled": Gauge("sokuho_relay_stalled", "1 if no worker runs, or its work has stood still for 20 s"),
+    "worker_silent_seconds": Gauge("sokuho_worker_silent_seconds", "Time since any worker was heard of"),
+    "standby_missing": Gauge("sokuho_standby_missing", "1 if the synchronous standby does not answer"),
 }
 
 
 class Health(View):
     status: str = "ok"
+    relay: Annotated[Literal["moving", "stalled"] | None, Field(title="消防庁への自動送信（/readyz のみ）")] = None
+    detail: Annotated[str | None, Field(title="ok でない理由")] = None
 
 
-@router.get("/healthz", summary="プロセスが動いているか")
+@router.get("/healthz", response_model_exclude_none=True, summary="プロセスが動いているか")
 async def healthz(call: OpenCall) -> Health:
     return Health()
 
 
-@router.get("/readyz", summary="報告を受け付けられるか")
+@router.get("/readyz", response_model_exclude_none=True, summary="報告を受け付けられるか")
 async def readyz(call: OpenCall) -> Health:
+    """送信が止まっていても報告は受け付けるので、200 のまま `relay` が `stalled`、`status` が `degraded` になります。"""
     await health.check_ready(call.hub)
-    return Health()
+    if (pace := await status.relay_pace(call.hub)).is_stalled:
+        return Health(status="degraded", relay="stalled", detail=pace.trouble)
+    return Health(relay="moving")
+
+
+@router.get("/v1/status", summary="人の対応が要る不具合（画面の警告帯に出すもの）")
+async def get_status(call: AnyCall) -> HubStatus:
+    return await status.status(call.hub)
 
 
 @router.get("/metrics", response_class=PlainTextResponse, summary="Prometheus 形式の計測値")

@@ -7,6 +7,7 @@ fallen behind those, from the database. So a slow reader holds nobody up and tak
 import asyncio
 import contextvars
 import time
+from bisect import bisect_right
 from collections.abc import AsyncGenerator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -62,6 +63,8 @@ class Streams:
         self._readers: set[_Reader] = set()
         self._recent: list[Event] = []
         self._head = 0
+        self._era = ""
+        """That of the head and the recent events. Streams end with it, and their readers come again."""
         self._poller: asyncio.Task[None] | None = None
 
     def check_room_for(self, actor: Actor) -> None:
@@ -85,6 +88,8 @@ class Streams:
                     await reader.rest(until=min(beat_at, ends_at) if position >= latest else beat_at)
                     continue
                 found = await self._after(position)
+                if not found:
+                    return
                 position = found[-1].position
                 if not reader.ended and (visible := [each for each in found if each.is_for(actor)]):
                     yield Batch(visible, position)
@@ -94,20 +99,24 @@ class Streams:
     def _join(self, reader: _Reader, latest: int) -> None:
         self._readers.add(reader)
         if self._poller is None or self._poller.done():
-            self._head, self._recent = latest, []
+            self._head, self._recent, self._era = latest, [], self._hub.db.era
             # It outlives the request that starts it, so it must not log under that request's id.
             self._poller = asyncio.create_task(self._keep_polling(), context=contextvars.Context())
 
     async def _after(self, position: int) -> list[Event]:
         """Never past the head, because tokens have been checked only that far."""
-        behind = self._head - position
-        if behind <= len(self._recent):
-            return self._recent[-behind:][:BATCH]
-        return await events.read_after(self._hub, position, min(behind, BATCH))
+        if self._recent and position + 1 >= self._recent[0].position:
+            start = bisect_right(self._recent, position, key=lambda each: each.position)
+            found = self._recent[start : start + BATCH]
+        else:
+            found = [
+                each for each in await events.read_after(self._hub, position, BATCH) if each.position <= self._head
+            ]
+        return found if self._era == self._hub.db.era else []
 
     async def _keep_polling(self) -> None:
         try:
-            while self._readers and not self._hub.stopping:
+            while self._readers and not self._hub.stopping and self._era == self._hub.db.era:
                 async with asyncio.timeout(_DATABASE_PATIENCE):
                     more = await self._poll()
                 await asyncio.sleep(0 if more else self._hub.settings.feed_poll_interval)

@@ -5,6 +5,7 @@ worker passes to another within seconds.
 """
 
 import asyncio
+import contextvars
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
@@ -67,7 +68,8 @@ async def keep_sending(hub: Hub, claim: Callable[[Hub, int], Awaitable[Sequence[
             except Exception:
                 await asyncio.gather(*running)
                 raise
-            running.update(asyncio.create_task(_run(hub, job)) for job in jobs)
+            # Not bound to the claim's era: a mail that has gone is recorded after a restart too, if its lease is there.
+            running.update(asyncio.create_task(_run(hub, job), context=contextvars.Context()) for job in jobs)
             if not running:
                 return worked
             worked = True

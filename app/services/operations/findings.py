@@ -9,7 +9,8 @@ import structlog
 from app.domain.common.findings import Finding
 from app.services.common.hub import Hub
 from app.services.fdma import line_checks
-from app.services.operations import integrity
+from app.services.operations import integrity, status
+from app.settings import unknown
 from app.store.database import is_outage
 
 log = structlog.get_logger()
@@ -21,8 +22,23 @@ class Verification(Protocol):
     async def __call__(self, hub: Hub, *, repair: bool) -> Sequence[Finding]: ...
 
 
+async def check_setting_names(_: Hub) -> list[Finding]:
+    return [
+        Finding(
+            "settings",
+            "warning",
+            unknown.describe(name, nearest),
+            f"設定 {name} はなく、無視されています。{nearest} の誤りではありませんか",
+        )
+        for name, nearest in unknown.unknown_settings().items()
+    ]
+
+
 CHECKS: list[Check] = [
+    check_setting_names,
     integrity.check_database,
+    integrity.check_standby,
+    status.check,
     line_checks.check,
 ]
 """Of the set-up. Each takes seconds at most, and sends and changes nothing."""

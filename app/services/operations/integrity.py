@@ -6,6 +6,7 @@ from uuid import UUID
 from app.domain.common.findings import Finding
 from app.domain.reporting.series import Standing
 from app.services.activity import journal
+from app.services.common import continuity
 from app.services.common.hub import Hub
 from app.services.operations import health
 from app.services.reporting import incidents
@@ -53,11 +54,28 @@ async def _repair(hub: Hub, mismatch: Mismatch) -> None:
 
 
 async def check_database(hub: Hub) -> list[Finding]:
-    await health.check_ready(hub)
+    await health.check_writable(hub)
     message = "データベースの設定が安全ではありません。受け付けた報告が失われるおそれがあります"
     findings = [Finding("database", "error", each, f"{message}（{each}）") for each in await _unsafe_settings(hub)]
     detail = f"{hub.prefecture.name}, writable, with durable commits"
     return findings or [Finding("database", "ok", detail, "データベースに書き込めます")]
+
+
+async def check_standby(hub: Hub) -> list[Finding]:
+    """Says nothing of a server that has none."""
+    if names := hub.db.primary.standbys:
+        if await hub.db.confirm_replicated():
+            detail = f"commits reach the synchronous standby ({names})"
+            return [Finding("standby", "ok", detail, "同期スタンバイに複製されています")]
+        detail = f"the synchronous standby ({names}) is missing: no report is taken until it answers"
+        return [Finding("standby", "error", detail, continuity.standby_trouble(hub))]
+    async with hub.db.connection() as connection:
+        if not await connection.fetchval("SELECT count(*) FROM pg_stat_replication"):
+            return []
+    detail = "asynchronous: a failover may lose reports that were acknowledged"
+    return [
+        Finding("standby", "warning", detail, "スタンバイが非同期です。切替で、受付済みの報告が失われることがあります")
+    ]
 
 
 async def check_standings(hub: Hub, *, repair: bool) -> list[Finding]:
@@ -78,4 +96,4 @@ async def check_standings(hub: Hub, *, repair: bool) -> list[Finding]:
 
 
 async def check(hub: Hub, *, repair: bool = False) -> list[Finding]:
-    return [*await check_database(hub), *await check_standings(hub, repair=repair)]
+    return [*await check_database(hub), *await check_standby(hub), *await check_standings(hub, repair=repair)]
