@@ -3,12 +3,13 @@ from typing import Annotated, Any, Literal
 from fastapi import Path, Query, Response
 
 from app.documents.sheets.writers import MEDIA_TYPES, Format
+from app.documents.situation import geojson
 from app.domain.common.places import MunicipalityCode
 from app.domain.common.times import Moment
 from app.domain.reporting.incidents import Form
 from app.routers.common import AnyCall, IncidentId, new_router
 from app.routers.common.downloads import described, download
-from app.services.exchange import exports
+from app.services.exchange import exports, situation
 
 router = new_router("表の出力")
 
@@ -17,6 +18,20 @@ SheetFormat = Literal["csv", "xlsx"]
 
 def _file_in(*formats: Format) -> dict[str, Any]:
     return {"response_class": Response, "responses": described(*(MEDIA_TYPES[each] for each in formats))}
+
+
+# Before the next route, whose pattern it also fits.
+@router.get(
+    "/incidents/{incident_id}/exports/municipalities.geojson",
+    summary="市町村別一覧（GeoJSON）",
+    response_class=Response,
+    responses=described(geojson.MEDIA_TYPE),
+)
+async def export_geojson(
+    call: AnyCall, incident_id: IncidentId, as_of: Annotated[Moment | None, Query(description="この時点の一覧")] = None
+) -> Response:
+    """各項目の値はそのキーの属性にあり、不明は null です。確かでない数は `remarks` に記します。"""
+    return download(*await situation.municipalities_geojson(call.hub, incident_id, as_of))
 
 
 @router.get(
