@@ -1,6 +1,7 @@
 // Signs in, follows the feed, and shows the view that the address names.
 
 import { get } from "./lib/api.js";
+import { guardDevice } from "./lib/device.js";
 import { fill, groupBy, h } from "./lib/dom.js";
 import { follow } from "./lib/feed.js";
 import { credentials } from "./lib/identity.js";
@@ -153,6 +154,7 @@ async function start() {
     return problem.status === 401 || showFailure(problem, start);
   }
   sessionStorage.removeItem(REFUSED);
+  guardDevice();
   page.lastContact = session.readAt;
   noteContact(answered);
   if (!answered) addEventListener("sokuho:contact", () => beginSession().then(redraw, () => {}), { once: true });
@@ -169,7 +171,14 @@ async function start() {
   follow({ onchange: paced, oncontact: noteContact });
   setInterval(() => readSurroundings().then(paced), IDLE_REFRESH);
   // Fetched now, because it is the one page that must still open when the line has gone.
-  if (session.canReport) import("./views/report.js").catch(() => {});
+  if (session.canReport) readyToReport();
+}
+
+function readyToReport() {
+  import("./views/report.js").then(
+    ({ startOutbox }) => startOutbox(),
+    () => setTimeout(readyToReport, START_PATIENCE),
+  );
 }
 
 // An expired session is renewed in place. One that was ended clears the screen of data. Drafts outlast both.

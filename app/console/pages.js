@@ -14,6 +14,7 @@ const page = (name, label, shown, load) => ({ name, label, shown, load });
 /** An incident's pages, at #/incidents/ID/NAME. Each is drawn from the incident and the address's query. */
 export const TABS = [
   page("", "状況", anybody, () => situationView),
+  page("map", "地図", anybody, async () => (await import("./views/map.js")).mapView),
   page("reconcile", "突合・確定", prefecture, async () => (await import("./views/reconcile.js")).reconcileView),
   page("people", "名簿の照合", prefecture, async () => (await import("./views/people.js")).peopleView),
   page("bulletins", "消防庁報告", prefecture, async () => (await import("./views/bulletins.js")).bulletinsView),

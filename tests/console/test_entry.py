@@ -22,24 +22,25 @@ async def test_report_taken_by_phone_survives_a_slip_a_reload_and_a_lost_answer(
     await page.get_by_label("報告した機関").select_option(label="八代市")
     await page.get_by_label("報告時点").fill("2026-07-29T21:45")
     await page.locator("[name='/figures/deaths']").focus()
-    for typed in ("２", "未確認", "-1"):
+    for typed in ("２", "未確認", "", "-1"):
         await page.keyboard.type(typed)
         await page.keyboard.press("Enter")
+    await page.get_by_text("即報基準に関わる事実").click()
     await page.locator("[name='/facts/seismic_intensity']").select_option(label="震度6強")
-    await page.get_by_text("避難情報の発令状況").click()
+    await press(page, "避難情報を追加")
     await page.get_by_label("地区名").fill("本町")
-    await press(page, "行を追加")
+    await press(page, "避難情報を追加")
     await page.get_by_label("地区名").nth(1).fill("港町")
     await page.locator("[name='/evacuation_orders/1/issued_at'][type=checkbox]").check()
 
     await press(page, "報告を送る")
-    serious = page.locator("[name='/figures/injured_serious']")
-    await expect(serious).to_be_focused()
-    await expect(page.get_by_role("alert")).to_contain_text("重傷（人）：負の数は指定できません")
-    await serious.fill("約10")
+    injured = page.locator("[name='/figures/injured_total']")
+    await expect(injured).to_be_focused()
+    await expect(page.get_by_role("alert")).to_contain_text("負傷者（人）：負の数は指定できません")
+    await injured.fill("約10")
     assert await reports(site, incident) == []
     await page.reload()
-    await expect(serious).to_have_value("約10")
+    await expect(injured).to_have_value("約10")
 
     async def lose_the_answer(route):
         await route.fetch()
@@ -47,19 +48,19 @@ async def test_report_taken_by_phone_survives_a_slip_a_reload_and_a_lost_answer(
 
     await page.route("**/reports", lose_the_answer, times=1)
     await press(page, "報告を送る")
-    await expect(page.get_by_role("alert")).to_contain_text("二重には登録されません")
-    await press(page, "報告を送る")
+    await expect(page.locator("main")).to_contain_text(re.compile("まだ届いていません.*二重には登録されません"))
+    await press(page, "いま送ってみる")
     await expect(page.locator("main")).to_contain_text(re.compile("報告を受け付けました.*直接即報が必要.*03-5253-7777"))
     (report,) = await reports(site, incident)
     assert (report["agency"], report["entered_by"], report["channel"]) == (YATSUSHIRO, "430005", "phone")
     assert report["as_of"] == "2026-07-29T21:45:00+09:00"
-    figures = {"deaths": 2, "missing": "unconfirmed", "injured_serious": {"value": 10, "status": "estimated"}}
+    figures = {"deaths": 2, "missing": "unconfirmed", "injured_total": {"value": 10, "status": "estimated"}}
     assert report["figures"] == figures
     assert report["sections"]["facts"] == {"seismic_intensity": "6+"}
     orders = report["sections"]["evacuation_orders"]
     assert [(row["district"], row.get("issued_at")) for row in orders] == [("本町", None), ("港町", "unconfirmed")]
     await press(page, "続けて入力する")
-    await expect(serious).to_have_value("")
+    await expect(injured).to_have_value("")
 
 
 async def test_correction_changes_what_was_retyped_and_nothing_else(start_site, open_console):
@@ -83,9 +84,10 @@ async def test_correction_changes_what_was_retyped_and_nothing_else(start_site, 
     await page.get_by_label("訂正の理由").fill("桁の誤り")
     await expect(page.get_by_label("氏名")).to_have_value("架空 一郎")
     await page.locator("[name='/figures/deaths']").fill("3")
-    assert "架空" not in await page.evaluate("() => JSON.stringify(sessionStorage)")
+    await page.reload()
     await press(page, "訂正を送る")
     await expect(page.locator("main")).to_contain_text("報告を受け付けました")
+    assert "架空" not in await page.evaluate("() => JSON.stringify([localStorage, sessionStorage])")
     after = await city.read(f"{path}/{(await reports(site, incident))[1]['id']}")
     assert (after["revision"], after["figures"]) == (2, before["figures"] | {"deaths": 3})
     kept = ("number", "as_of", "detected_at", "channel", "stage", "sections")
@@ -110,7 +112,7 @@ async def test_fire_headquarters_signs_in_opens_a_fire_and_files_its_own_report(
     await press(page, "登録して第1報を入力")
 
     await expect(page.get_by_label("どの市町村の分か").locator("option")).to_have_text(["管内全域", "宇城市"])
-    await expect(page.locator(".tabs a")).to_have_text(["状況", "報告期限", "報告の入力", "表の取込", "経過"])
+    await expect(page.locator(".tabs a")).to_have_text(["状況", "地図", "報告期限", "報告の入力", "表の取込", "経過"])
     await page.locator("[name='/figures/deaths']").fill("3")
     await page.get_by_text("火災（第1号様式）", exact=True).tap()
     await page.locator("select[name^='/fire/']").first.select_option(index=1)

@@ -2,21 +2,59 @@
 
 import { get, post } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
+import { remembered } from "../lib/identity.js";
 import { session } from "../lib/session.js";
 import { dayAndTime, editableTime } from "../lib/times.js";
 import { bodyOf, checkbox, field, formDialog, hidden, input, select, textarea, valueAt } from "./forms.js";
-import { actions, button, pairs } from "./widgets.js";
+import { actions, button, empty, fold, notice, pairs } from "./widgets.js";
 
 const UNCONFIRMED = "unconfirmed";
 const WORDS = { true: "はい", false: "いいえ", possible: "おそれあり", [UNCONFIRMED]: "未確認" };
 const LONGER_THAN_A_LINE = 500;
 
 let schemas = null;
+let reading = null;
 
 /** The properties of one of the API's schemas. The document is large, so it is read only when first needed. */
 export async function propertiesOf(name) {
-  schemas ??= (await get("openapi.json")).components.schemas;
-  return (schemas[name] ?? schemas[`${name}-Input`]).properties;
+  reading ??= remembered("schemas", async () => (await get("openapi.json")).components.schemas);
+  schemas ??= await reading.finally(() => (reading = null));
+  return knownProperties(name);
+}
+
+const knownProperties = (name) => (schemas[name] ?? schemas[`${name}-Input`]).properties;
+
+/** Values that have no boxes yet. They stay in the form, so that neither a draft nor a report ever goes without them. */
+const heldValues = (pointer, values) => Object.entries(values).map(([name, value]) => heldValue(`${pointer}/${name}`, value));
+
+const heldValue = (pointer, value) => (value?.constructor === Object ? heldValues(pointer, value) : hidden(pointer, value));
+
+/** Boxes that `build` makes from a report's properties. A slow line or none never holds up the rest of the form. */
+export function fromSchema(pointer, values, build) {
+  const node = h("div.stack.tight");
+  async function load() {
+    fill(node, heldValues(pointer, values), empty("読み込んでいます…"));
+    try {
+      const built = build(schemas ? knownProperties("ReportIn") : await propertiesOf("ReportIn"));
+      fill(node, built instanceof Promise ? await built : built);
+    } catch (problem) {
+      const why = `この欄は、ハブにつながると開けます。数と「何が起きたか」は、このまま送れます。${problem.message}`;
+      fill(node, heldValues(pointer, values), notice("warn", why, actions(button("もう一度試す", load))));
+    }
+  }
+  load();
+  return node;
+}
+
+/** A fold whose boxes are made when it is first opened. Until then it holds `held`, a pointer and its values. */
+export function lazyFold(title, open, content, held = ["", {}]) {
+  const body = h("div", open ? content() : heldValues(...held));
+  let isBuilt = open;
+  function build() {
+    if (!isBuilt) fill(body, content());
+    isBuilt = true;
+  }
+  return fold(title, { open, ontoggle: build }, body);
 }
 
 const resolve = (schema) => (schema.$ref ? schemas[schema.$ref.split("/").at(-1)] : schema);
@@ -30,12 +68,15 @@ const valuesOf = (schema) =>
 const wordFor = (value, options) =>
   options.map((schema) => schema["x-labels"]?.[value]).find(Boolean) ?? WORDS[value] ?? String(value);
 
-export function isSection(property) {
+/** The schema of a section, or of one row of a list. */
+export function itemOf(property) {
   const [main] = alternatives(property);
-  return Boolean(resolve(main.items ?? main).properties);
+  return resolve(main.items ?? main);
 }
 
-function fieldsOf(properties, pointer, initial, wanted = () => true) {
+export const isSection = (property) => Boolean(itemOf(property).properties);
+
+export function fieldsOf(properties, pointer, initial, wanted = () => true) {
   return h(
     "div.fields",
     Object.keys(properties)
@@ -54,7 +95,7 @@ export function control(property, pointer, initial, wanted) {
   if (main.type === "array")
     return h("fieldset.group", h("legend", title), many(resolve(main.items), pointer, initial ?? []));
 
-  const attributes = { "data-personal": property["x-personal"], required: property.required };
+  const attributes = { required: property.required, inputmode: main.type === "integer" && "numeric" };
   const mayBeUnconfirmed = main.format?.startsWith("date") && options.some((schema) => schema.const === UNCONFIRMED);
   return h(
     "div",
@@ -62,7 +103,7 @@ export function control(property, pointer, initial, wanted) {
     field(
       title,
       single(options, pointer, initial ?? undefined, attributes),
-      property["x-personal"] ? "個人情報（集計や消防庁報告には載りません）" : hintOf(property),
+      property["x-personal"] ? "個人情報（消防庁報告には載りません）" : hintOf(property),
     ),
     mayBeUnconfirmed && checkbox(pointer, "未確認", { value: UNCONFIRMED, checked: initial === UNCONFIRMED }),
   );

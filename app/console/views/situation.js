@@ -9,12 +9,15 @@ import { dayAndTime, relative } from "../lib/times.js";
 import { matchList } from "../parts/reports.js";
 import { standing } from "../parts/standing.js";
 import { taskList } from "../parts/tasks.js";
-import { actions, card, empty, fold, linkButton, statusBadge } from "../parts/widgets.js";
+import { actionButton, actions, badge, card, empty, fold, linkButton, statusBadge } from "../parts/widgets.js";
+
+const SILENT_NAMED = 12;
 
 export function situationView(incident) {
   const { tiles, trend, table } = standing(incident);
   const read = (step) => () => get(pathOf(incident, step));
   return [
+    session.isPrefecture && incident.kind === "disaster" && live(read("silent-municipalities"), (silent) => silentTowns(incident, silent)),
     tiles,
     h(
       "div.columns",
@@ -23,7 +26,36 @@ export function situationView(incident) {
       h("div.stack", trend(), live(read("criteria"), criteriaCard)),
     ),
     table(),
+    session.isPrefecture &&
+      actions(
+        actionButton("事案を変更", () => openDialog("change-incident", incident)),
+        actionButton("統合・分離", () => openDialog("join-incident", incident)),
+      ),
   ];
+}
+
+const openDialog = async (name, incident) => (await import(`../dialogs/${name}.js`)).openDialog(incident);
+
+function silentTowns(incident, { items }) {
+  const town = ({ code, name, intensity, phone }) =>
+    h(
+      "li",
+      { key: code },
+      h("a", { href: linkTo(incident, "report", { agency: code }), title: "聞き取った報告を入力する" }, h("b", name)),
+      intensity && badge(intensity, /[5-7]|未入電/.test(intensity) ? "alert" : "quiet"),
+      phone && h("a.number", { href: `tel:${phone.replace(/[^\d+]/g, "")}` }, phone),
+    );
+  const [named, rest] = [items.slice(0, SILENT_NAMED), items.slice(SILENT_NAMED)];
+  const unlisted = named.some(({ phone }) => !phone) && "電話番号のない市町村は、管理者が「機関」で登録できます。";
+  return (
+    items.length > 0 &&
+    h(
+      "section.card.silent-towns",
+      h("header", h("h2", `報告のない市町村（${items.length}）`), h("p.note", "被害がないとは限りません。", unlisted)),
+      h("ul", named.map(town)),
+      rest.length > 0 && h("details.rest", h("summary", `ほか${rest.length}市町村`), h("ul", rest.map(town))),
+    )
+  );
 }
 
 function criteriaCard(criteria) {

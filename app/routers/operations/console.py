@@ -1,5 +1,7 @@
 """The console's files. They hold no data, so they need no token."""
 
+from urllib.parse import urlsplit
+
 from fastapi import Response
 
 from app.domain.common.problems import NotFound
@@ -9,6 +11,11 @@ from app.services.operations.console_files import PAGE, SCRIPT, STYLES, WORKER, 
 router = new_router("画面", prefix="")
 
 _FOR_GOOD = "public, max-age=31536000, immutable"
+
+
+def _policy(policy: str, tiles: str | None) -> str:
+    """A prefecture's own tile server is the one outside address that the page may ask."""
+    return policy.replace("img-src", "img-src {}://{}".format(*urlsplit(tiles)[:2])) if tiles else policy
 
 
 def _serve(call: OpenCall, name: str) -> Response:
@@ -21,7 +28,7 @@ def _serve(call: OpenCall, name: str) -> Response:
             "console_updated", "ハブが更新されました。画面を読み込み直してください"
         )  # it would not fit the rest
     headers = {
-        "Content-Security-Policy": served.policy,
+        "Content-Security-Policy": _policy(served.policy, call.hub.settings.map_tiles),
         "Referrer-Policy": "no-referrer",
         "Cache-Control": _FOR_GOOD if wanted == served.version else "no-cache",
         "ETag": f'W/"{file.tag}"',
