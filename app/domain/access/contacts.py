@@ -250,9 +250,14 @@ class Registry:
         """Whether the address is that party's. One of the FDMA's is never a drill's, even if it is listed as both."""
         wanted = _comparable(address)
         same = [each for each in self.contacts if _comparable(each.address) == wanted]
-        if to is Party.DRILL and any(each.to is Party.FDMA for each in same):
+        if to is Party.DRILL and self.is_the_fdmas(address):
             return False
         return any(each.to is to and each.enabled for each in same)
+
+    def is_the_fdmas(self, address: str) -> bool:
+        """Even one that is not in use."""
+        wanted = _comparable(address)
+        return any(each.to is Party.FDMA and _comparable(each.address) == wanted for each in self.contacts)
 
     def find(self, contact_id: str) -> Contact | None:
         return next((each for each in self.contacts if each.id == contact_id), None)
