@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+BUNDLE ?= dist/wheels
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint openapi docs bench faults wheel-check pins
+.PHONY: run test lint openapi docs bench faults bundle wheel-check pins
 
 ## Start a hub on its own PostgreSQL, play a drill through the API, and keep serving
 run: $(VENV)/.run
@@ -30,7 +31,13 @@ bench: $(VENV)/.dev
 faults: $(VENV)/.dev
 	$(BIN)/python -m benchmarks.faults $(ARGS)
 
-## Install the wheel (or, with ARGS=--git, the committed tree) elsewhere, and run the main job from it
+## Gather the hub and all that it needs as wheels, for a server with no internet
+bundle: $(VENV)/.made
+	rm -f $(BUNDLE)/*.whl
+	$(BIN)/python -m pip wheel --quiet --disable-pip-version-check --constraint constraints.txt --wheel-dir $(BUNDLE) .
+	cd $(BUNDLE) && sha256sum *.whl > SHA256SUMS
+
+## Install from a bundle with no index (or, with ARGS=--git, the committed tree) elsewhere, and run the main job from it
 wheel-check: $(VENV)/.dev
 	$(BIN)/python -m benchmarks.installed $(ARGS)
 
