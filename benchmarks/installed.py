@@ -43,7 +43,9 @@ def main():
         mail = email.message_from_bytes(max((folder / ".drill" / "mailbox").glob("*.eml")).read_bytes())
         forms = [part.get_payload(decode=True) for part in mail.walk() if part.get_content_type() == "application/pdf"]
         assert forms and b"NotoSansCJK" in forms[0], "the bulletin has no form with the Japanese font in it"
-    print(f"ok: installed from {'git' if options.git else 'a bundle, with no index'}; totals, console, forms and mail work")
+    print(
+        f"ok: installed from {'git' if options.git else 'a bundle, with no index'}; totals, console, forms and mail work"
+    )
 
 
 if __name__ == "__main__":
