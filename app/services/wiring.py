@@ -24,6 +24,7 @@ from app.services.duties import (
 )
 from app.services.exchange import jma, jma_feeds, webhooks
 from app.services.fdma import bulletin_mail, bulletins, deliveries, fallback, outbound, relay
+from app.services.operations import status
 from app.services.register import matching
 from app.settings import Settings
 from app.store.database import Database
@@ -53,7 +54,14 @@ REVIEWS: list[Review] = [
 Several changes may be seen at once, and one may be seen twice. An incident joined into another has no series.
 """
 
+WATCHES: list[Duty] = [
+    Duty(status.keep_status_tasks, every=2),
+]
+"""Run by every process, the API's too: what must be done although every worker has stopped."""
+
 DUTIES: list[Duty] = [
+    Duty(status.beat, every=2),
+    *WATCHES,
     Duty(jma_feeds.poll_feeds, every=2),
     Duty(reviews.review_changed_incidents, every=0.1),
     Duty(matching.review_changed_registers, every=3),
@@ -66,6 +74,7 @@ DUTIES: list[Duty] = [
     Duty(events.place_committed, every=1),
     Duty(webhooks.send_webhooks, every=0.5),
     Duty(bulletins.forget_old_drafts, every=3600),
+    Duty(events.forget_old_events, every=3600),
     Duty(idempotency.forget_old_answers, every=3600),
     Duty(webhooks.forget_old_webhook_attempts, every=3600),
 ]
@@ -97,7 +106,7 @@ async def open_hub(
     wanted = find_prefecture(settings.prefecture) if settings.prefecture else None
     await migrate(database_url)
     async with AsyncExitStack() as stack:
-        db = await stack.enter_async_context(Database(database_url))
+        db = await stack.enter_async_context(Database(database_url, settings.data_dir / "sent"))
         prefecture = await _owner(db, wanted, now())
         profile = load_profile(prefecture, settings.profile, settings.tsunami_areas)
         hub = Hub(settings, prefecture, profile, db, now, reviews=REVIEWS)
