@@ -1,6 +1,7 @@
 """An HTTP fax gateway. Its contract is in docs/reference/fax-gateway.md."""
 
 from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
 
 import httpx
 
@@ -9,6 +10,7 @@ from app.domain.common.mail import File
 from app.domain.fdma.deliveries import Outcome, Result
 
 _VIA = "fax-gateway"
+_LONGEST_WAIT = timedelta(minutes=5)
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,8 @@ def _outcome(answer: httpx.Response) -> Outcome:
             result = Result.DEFERRED
         else:
             result = Result.REFUSED if code in (400, 413, 422) else Result.BLOCKED
-        return Outcome(result, f"FAX ゲートウェイの応答: HTTP {code}", _VIA)
+        wait = http.retry_after(answer, datetime.now(UTC), _LONGEST_WAIT)
+        return Outcome(result, f"FAX ゲートウェイの応答: HTTP {code}", _VIA, retry_after=wait)
     try:
         status = answer.json()["status"]
     except (ValueError, KeyError, TypeError):

@@ -5,13 +5,14 @@ import hmac
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from app.channels import http
 from app.domain.fdma.deliveries import Outcome, Result
 
 _SECRET_PREFIX = "whsec_"
 _TIMEOUT = 15.0
+_LONGEST_WAIT = timedelta(days=1)
 
 
 @dataclass(frozen=True)
@@ -50,4 +51,5 @@ async def send(endpoint: Endpoint, message_id: str, body: bytes, now: datetime) 
         return Outcome(Result.ACCEPTED, detail)
     if answer.status_code == 410:
         return Outcome(Result.BLOCKED, detail)
-    return Outcome(Result.REFUSED if answer.status_code in (400, 413, 422) else Result.DEFERRED, detail)
+    result = Result.REFUSED if answer.status_code in (400, 413, 422) else Result.DEFERRED
+    return Outcome(result, detail, retry_after=http.retry_after(answer, now, _LONGEST_WAIT))

@@ -64,6 +64,18 @@ class WebhookChange(Model):
     )
 
 
+class WebhookReplay(Model):
+    model_config = ConfigDict(title="Webhook の送り直し", json_schema_extra={"examples": [{}]})
+
+    from_position: int | None = Field(
+        default=None,
+        ge=1,
+        lt=2**63,
+        title="この通し番号からのイベントをすべて送り直す",
+        description="省くと、拒否されて飛ばしたイベントだけを送り直します",
+    )
+
+
 class Webhook(View):
     model_config = ConfigDict(title="Webhook")
 
@@ -77,6 +89,7 @@ class Webhook(View):
     position: int = Field(title="処理を終えた最後のイベントの通し番号")
     failures: int = Field(title="続けて失敗した回数")
     failing_since: datetime | None = Field(title="失敗し始めた日時")
+    skipped: int = Field(default=0, title="拒否されて、送り直しを待っているイベントの数")
 
 
 class WebhookWithSecret(Webhook):

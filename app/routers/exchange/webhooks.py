@@ -1,7 +1,15 @@
 from uuid import UUID
 
+from app.domain.activity.events import Event
 from app.domain.common.paging import Page
-from app.domain.exchange.webhooks import Webhook, WebhookAttempt, WebhookChange, WebhookIn, WebhookWithSecret
+from app.domain.exchange.webhooks import (
+    Webhook,
+    WebhookAttempt,
+    WebhookChange,
+    WebhookIn,
+    WebhookReplay,
+    WebhookWithSecret,
+)
 from app.routers.common import AdminCall, Paging, new_router
 from app.services.exchange import webhooks
 
@@ -38,3 +46,19 @@ async def replace_webhook_secret(call: AdminCall, webhook_id: UUID) -> WebhookWi
 @router.get("/webhooks/{webhook_id}/attempts", summary="送信の履歴（新しい順、30日分）")
 async def list_webhook_attempts(call: AdminCall, webhook_id: UUID, page: Paging) -> Page[WebhookAttempt]:
     return await webhooks.attempts(call.hub, webhook_id, page)
+
+
+@router.get("/webhooks/{webhook_id}/skipped-events", summary="拒否されて飛ばしたイベント（古い順）")
+async def list_skipped_events(call: AdminCall, webhook_id: UUID, page: Paging) -> Page[Event]:
+    return await webhooks.skipped_events(call.hub, webhook_id, page)
+
+
+@router.delete("/webhooks/{webhook_id}/skipped-events", status_code=204, summary="飛ばしたイベントを、送らずに捨てる")
+async def discard_skipped_events(call: AdminCall, webhook_id: UUID) -> None:
+    await webhooks.discard_skipped(call.hub, call.actor, webhook_id)
+
+
+@router.post("/webhooks/{webhook_id}/replays", status_code=202, summary="イベントを送り直す")
+async def replay_webhook(call: AdminCall, webhook_id: UUID, body: WebhookReplay) -> Webhook:
+    """webhook-id は最初の送信と同じです。"""
+    return await webhooks.replay(call.hub, call.actor, webhook_id, body)

@@ -1,4 +1,5 @@
 from datetime import datetime
+from typing import Any
 from uuid import UUID
 
 from sqlalchemy import BigInteger
@@ -24,10 +25,24 @@ class WebhookRow(SQLModel, table=True):
     position: int = Field(sa_type=BigInteger)
     """Of the last event that it is done with."""
     failures: int = 0
+    refusals: int = Field(default=0, sa_column_kwargs={"server_default": "0"})
+    """Of the event in hand. Unlike `failures`, it does not count an outage."""
+    skipped: int = Field(default=0, sa_column_kwargs={"server_default": "0"})
     failing_since: datetime | None = time_column(default=None)
     next_attempt_at: datetime = time_column()
     lease: UUID | None = None
     leased_until: datetime | None = time_column(default=None)
+
+
+class SkippedEventRow(SQLModel, table=True):
+    """An event that its receiver kept rejecting. It is kept whole, because the feed forgets."""
+
+    __tablename__ = "webhook_skipped_events"
+
+    webhook_id: UUID = Field(foreign_key="webhooks.id", ondelete="CASCADE", primary_key=True)
+    position: int = Field(sa_type=BigInteger, primary_key=True)
+    event: dict[str, Any] = json_column(keep_order=True)
+    replaying: bool = False
 
 
 class WebhookAttemptRow(SQLModel, table=True):
