@@ -6,10 +6,13 @@ import ssl
 from dataclasses import dataclass
 
 import aiosmtplib
+import structlog
 
 from app.channels import mail_servers
 from app.channels.mail_servers import Blocked, LoginGuard, MailServer, WrongPassword
 from app.domain.fdma.smtp_replies import reply_text
+
+log = structlog.get_logger()
 
 # Longer than Postfix's postscreen holds its greeting back, since it punishes a client that speaks first.
 _CONNECT_SECONDS = 8
@@ -133,4 +136,6 @@ async def open_session(server: MailServer, guard: LoginGuard) -> Session:
     except BaseException:
         session.client.close()
         raise
+    if session.warning:
+        log.warning("mail password is sent without verified TLS", server=str(server))
     return session

@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic import SecretStr
 
+from app.settings.alerts import AlertSettings
 from app.settings.base import Address, Addresses, CommaList, Seconds
 from app.settings.bulletins import BulletinSettings
 from app.settings.jma import JmaSettings
@@ -15,7 +16,9 @@ from app.settings.situation import SituationSettings
 __all__ = ["Address", "Addresses", "CommaList", "Seconds", "Settings"]
 
 
-class Settings(ServerSettings, PeopleSettings, MailSettings, BulletinSettings, JmaSettings, SituationSettings):
+class Settings(
+    ServerSettings, PeopleSettings, MailSettings, AlertSettings, BulletinSettings, JmaSettings, SituationSettings
+):
     def as_environment(self) -> dict[str, str]:
         """What was given, by flag or by variable, for another process to read."""
 

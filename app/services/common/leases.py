@@ -22,12 +22,12 @@ log = structlog.get_logger()
 LEASE = timedelta(seconds=10)
 POLL_SECONDS = 0.15
 _RENEW_SECONDS = 2.5
-_AT_ONCE = 8
+_AT_ONCE = 32  # a hung mail server may hold each job for minutes, and a fax must not queue behind them
 
 
 @dataclass(frozen=True)
 class Leased:
-    table: Literal["deliveries", "webhooks"]
+    table: Literal["deliveries", "webhooks", "messages"]
     lease: UUID
     work: Callable[[], Awaitable[None]]
 

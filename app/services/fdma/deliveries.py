@@ -27,6 +27,7 @@ from app.domain.fdma.deliveries import (
 from app.domain.reporting.incidents import Incident
 from app.services.access import contacts
 from app.services.activity import journal
+from app.services.common import continuity
 from app.services.common.hub import Hub
 from app.services.common.leases import LEASE, Leased, keep_sending
 from app.services.fdma import bulletin_mail, fallback, lighter_mail, mail_logins, outbound
@@ -165,14 +166,15 @@ async def _claim(hub: Hub, room: int) -> list[Leased]:
 
 async def _came_back_too_large(hub: Hub, batch: Sequence[Turn[DeliveryRow]]) -> bool:
     """A server further on has a limit that the first does not know of."""
-    earlier = [row.id for turn in batch for row in (turn.send, *turn.replaces) if row.attempts]
-    query = select(ReturnedMailRow).where(col(ReturnedMailRow.delivery_id).in_(earlier), ReturnedMailRow.too_large)
+    earlier = [row.bulletin_id for turn in batch for row in (turn.send, *turn.replaces) if row.attempts]
+    query = select(ReturnedMailRow).where(col(ReturnedMailRow.bulletin_id).in_(earlier), ReturnedMailRow.too_large)
     async with hub.db.session() as session:
         return bool(earlier and (await session.exec(query)).first())
 
 
 async def _deliver(hub: Hub, incident: Incident, lease: UUID, batch: Sequence[Turn[DeliveryRow]]) -> None:
     first = batch[0]
+    await continuity.note_bulletin(hub, incident.id, first.send.number)
     if first.send.channel == ContactChannel.FAX:
         pdf = await bulletin_mail.printable(hub, first.send.bulletin_id, as_sent=True)
         sent = await outbound.send_fax(hub, first.send.recipient, str(first.send.id), pdf, drill=incident.drill)

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from uuid import UUID
 
 from sqlalchemy.dialects.postgresql import insert
-from sqlmodel import col, delete
+from sqlmodel import col, delete, update
 
 from app.domain.access.contacts import ContactChannel, Network, Registry, party_for
 from app.domain.activity.journal import Audience
@@ -258,6 +258,20 @@ async def follow_up(hub: Hub, incident: Incident) -> None:
             await session.exec(row.on_conflict_do_update(index_elements=["incident_id"], set_={"at": again}))
         else:
             await session.exec(delete(FollowUpRow).where(col(FollowUpRow.incident_id) == incident.id))
+
+
+async def doubt_arrival(hub: Hub, incident: Incident, number: int) -> None:
+    """A mail of this bulletin has come back, so it and those that it stood for may be undelivered after all."""
+    registry = await contacts.registry(hub)
+    by_number: defaultdict[int, list[DeliveryRow]] = defaultdict(list)
+    async with hub.db.session() as session:
+        for row in await bulletins.deliveries(session, incident.id):
+            by_number[row.number].append(row)
+        reached = max((each for each, rows in by_number.items() if _arrived(rows, registry, incident)), default=0)
+        if reached < number:
+            unreached = (col(BulletinRow.incident_id) == incident.id, col(BulletinRow.number) > reached)
+            await session.exec(update(BulletinRow).where(*unreached).values(delivered_at=None))
+    await follow_up(hub, incident)
 
 
 async def follow_up_when_due(hub: Hub) -> None:

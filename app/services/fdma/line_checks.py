@@ -1,9 +1,11 @@
 """A test message along a real route, and a check that sends nothing."""
 
+import asyncio
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from uuid import uuid4
 
+from app.channels.imap import Bookmark
 from app.documents.contacts import letter
 from app.documents.layout import render_pdf
 from app.domain.access.contacts import ContactChannel, Hours, Network, Party, Registry, route
@@ -72,47 +74,75 @@ async def send_test(hub: Hub, actor: Actor, wanted: TrialMessageIn) -> list[Tria
 def _contact_findings(hub: Hub, registry: Registry) -> Iterator[Finding]:
     for hours in (Hours.OFFICE, Hours.AFTER_HOURS):
         channels = [step.channel for step in route(registry.contacts, registry.networks, Party.FDMA, hours)]
-        mail, phones = channels.count(ContactChannel.EMAIL), channels.count(ContactChannel.PHONE)
-        detail = f"{mail} mail recipients, {phones} phones, {channels.count(ContactChannel.FAX)} faxes"
+        mail, phones, faxes = map(channels.count, (ContactChannel.EMAIL, ContactChannel.PHONE, ContactChannel.FAX))
         level: Level = "ok" if mail and phones else "warning" if phones else "error"
         yield Finding(
-            f"FDMA contacts ({hours.replace('_', ' ')})", level, detail + ("" if mail else "; set SOKUHO_FDMA_EMAIL")
+            f"FDMA contacts ({hours.replace('_', ' ')})",
+            level,
+            f"{mail} mail recipients, {phones} phones, {faxes} faxes" + ("" if mail else "; set SOKUHO_FDMA_EMAIL"),
+            f"消防庁の連絡先（{hours.label}）：メール {mail}件、電話 {phones}件、FAX {faxes}件"
+            + ("" if mail else "。メールの宛先を登録してください"),
         )
     used = [each for each in registry.contacts if each.enabled]
     lines = [each for each in used if each.channel is not ContactChannel.EMAIL]
     long_ago = hub.now().date() - _TEST_IS_OLD_AFTER
-    doubts: dict[str, list[str]] = {
-        "contacts not tested within a year": [c.id for c in lines if not c.tested_on or c.tested_on < long_ago],
-        "networks with no dialling prefix": [
+    doubts: dict[tuple[str, str], list[str]] = {
+        ("contacts not tested within a year", "1年以内に試していない連絡先"): [
+            c.id for c in lines if not c.tested_on or c.tested_on < long_ago
+        ],
+        ("networks with no dialling prefix", "発信特番が登録されていない回線"): [
             c.network for c in lines if c.needs_prefix and not registry.networks[c.network].prefix
         ],
-        "networks marked down": [state.network for state in registry.networks.values() if state.down],
-        "drill contacts that are also the FDMA's, and so unused": [
+        ("networks marked down", "不通と登録されている回線"): [
+            state.network for state in registry.networks.values() if state.down
+        ],
+        ("drill contacts that are also the FDMA's, and so unused", "消防庁と同じため使われない訓練用の連絡先"): [
             c.id for c in used if c.to is Party.DRILL and not registry.allows(Party.DRILL, c.address)
         ],
     }
-    for subject, found in doubts.items():
+    for (subject, words), found in doubts.items():
         if found:
-            yield Finding(subject, "warning", ", ".join(dict.fromkeys(found)))
+            yield Finding(subject, "warning", ", ".join(dict.fromkeys(found)), f"{words}が{len(set(found))}件あります")
     if not any(each.to is Party.PREFECTURE for each in lines):
-        yield Finding("prefecture's contacts", "warning", "none, so the contact sheet has no number for the prefecture")
+        detail = "none, so the contact sheet has no number for the prefecture"
+        yield Finding("prefecture's contacts", "warning", detail, "都道府県の窓口の電話番号が登録されていません")
+
+
+def _reached(subject: str, words: str, outcome: Outcome) -> Finding:
+    level: Level = "error" if outcome.result is not Result.ACCEPTED else "warning" if outcome.warning else "ok"
+    return Finding(f"{subject} {outcome.via}", level, outcome.text, f"{words}（{outcome.via}）：{outcome.text}")
+
+
+def _mail_findings(hub: Hub, servers: Sequence[Outcome], mailbox: Outcome | None) -> Iterator[Finding]:
+    yield from (_reached("mail server", "メールサーバー", each) for each in servers)
+    if mailbox:
+        yield _reached("mailbox", "戻ってきたメールの受信箱", mailbox)
+    if not servers:
+        detail = f"none is set: mail is only written to {hub.settings.mailbox}"
+        yield Finding(
+            "mail server", "warning", detail, "メールサーバー（SOKUHO_SMTP_URL）が未設定で、メールは送られません"
+        )
+        return
+    if not hub.settings.mail_from:
+        detail = "SOKUHO_MAIL_FROM is not set, and many servers refuse the default"
+        yield Finding("mail sender", "warning", detail, "差出人（SOKUHO_MAIL_FROM）が未設定です")
+    if not mailbox:
+        yield Finding(
+            "returned mail",
+            "warning",
+            "SOKUHO_IMAP_URL is not set: a mail that comes back goes unnoticed, unless it is posted to /v1/bounces",
+            "戻ってきたメールの受信箱（SOKUHO_IMAP_URL）が未設定で、不達に気づけません",
+        )
 
 
 async def check(hub: Hub) -> list[Finding]:
     """Log in to each mail server and read through the contacts. Nothing is sent."""
+    servers, reading = await asyncio.gather(outbound.probe_mail_servers(hub), outbound.read_returns(hub, Bookmark(), 0))
     findings = [
-        Finding(f"mail server {each.via}", "ok" if each.result is Result.ACCEPTED else "error", each.detail)
-        for each in await outbound.probe_mail_servers(hub)
+        *_mail_findings(hub, servers, reading.outcome if reading else None),
+        *_contact_findings(hub, await contacts.registry(hub)),
     ]
-    if not findings:
-        findings.append(
-            Finding("mail server", "warning", f"none is set: mail is only written to {hub.settings.mailbox}")
-        )
-    elif not hub.settings.mail_from:
-        findings.append(
-            Finding("mail sender", "warning", "SOKUHO_MAIL_FROM is not set, and many servers refuse the default")
-        )
-    findings += _contact_findings(hub, await contacts.registry(hub))
     if (age := await bulletins.oldest_undelivered_age(hub)) > hub.settings.fallback_after:
-        findings.append(Finding("bulletins", "warning", f"one has been undelivered for {age:.0f} s"))
+        message = f"消防庁へ届いていない報があります（発出から{age / 60:.0f}分）"
+        findings.append(Finding("bulletins", "warning", f"one has been undelivered for {age:.0f} s", message))
     return findings

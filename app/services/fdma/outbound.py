@@ -3,7 +3,7 @@
 import asyncio
 import socket
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from email.utils import parseaddr
 from functools import partial
 from math import inf
@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 from pydantic import SecretStr
 
-from app.channels import fax, mail, mail_race, webhooks
+from app.channels import chat, fax, imap, mail, mail_race, webhooks
 from app.channels.mail_servers import IMAP_PORTS, SMTP_PORTS
 from app.domain.access.contacts import Party, dialled, party_for
 from app.domain.common.mail import DRILL_MARK, File, Mail, encoded_size, is_email_address, is_full_domain_name
@@ -38,6 +38,7 @@ class Doors:
     fax_gateway: fax.FaxGateway | None
     returns: mail.MailServer | None = None
     """The mailbox to which mail comes back."""
+    chat_rooms: Sequence[str] = field(default=(), repr=False)
 
 
 def _helo(wanted: str | None, sender: str) -> str | None:
@@ -77,7 +78,10 @@ def _read_settings(hub: Hub) -> Doors:
         gateway = fax.FaxGateway(
             settings.fax_url, settings.fax_token.get_secret_value() if settings.fax_token else None
         )
-    return Doors(sender, servers, gateway, returns)
+    rooms = settings.chat_url.get_secret_value().split() if settings.chat_url else []
+    if not all(map(chat.is_usable, rooms)):
+        raise ValueError("SOKUHO_CHAT_URL: expected Apprise URLs, separated by spaces")
+    return Doors(sender, servers, gateway, returns, rooms)
 
 
 def doors(hub: Hub) -> Doors:
@@ -168,6 +172,29 @@ async def send_mail(
         outcomes[NO_RECIPIENT] = [await _capture(hub, checked(message))]
     listed = [each for each in recipients if registry.allows(party, each)]
     return outcomes | await _through_servers(hub, checked(message), listed, checked_lighter, patience)
+
+
+async def send_to_staff(hub: Hub, message: Mail) -> list[Outcome]:
+    """An alert or a notice, to its one recipient. The FDMA is never that, whatever has been typed where."""
+    (recipient,) = message.to
+    if (await contacts.registry(hub)).is_the_fdmas(recipient):
+        return [Outcome(Result.REFUSED, "消防庁の宛先であるため、呼出しや通知は送りません。", "hub")]
+    message = replace(message, subject=_marked(message.subject, drill=message.drill))
+    return (await _through_servers(hub, message, [recipient], None, None))[recipient]
+
+
+async def send_chat(hub: Hub, room: int, title: str, body: str, *, drill: bool) -> Outcome:
+    """Rooms are numbered from 1, in the order of the setting."""
+    rooms = doors(hub).chat_rooms
+    if room > len(rooms):
+        return Outcome(Result.REFUSED, "このチャットは設定されていません。", "hub")
+    return await chat.send(rooms[room - 1], _marked(title, drill=drill), body)
+
+
+async def read_returns(hub: Hub, after: imap.Bookmark, size: int) -> imap.Reading | None:
+    """None if no mailbox is set."""
+    server = doors(hub).returns
+    return await imap.read(server, after, size, partial(mail_logins.guard, hub, server)) if server else None
 
 
 async def send_fax(hub: Hub, number: str, key: str, document: File, *, drill: bool, to: Party | None = None) -> Outcome:

@@ -24,5 +24,5 @@ class ReturnedMailRow(SQLModel, table=True):
 
     digest: str = Field(primary_key=True)
     at: datetime = time_column()
-    delivery_id: UUID | None = Field(foreign_key="deliveries.id")
+    bulletin_id: UUID | None = Field(foreign_key="bulletins.id")
     too_large: bool
