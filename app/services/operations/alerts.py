@@ -1,37 +1,32 @@
 """Raising alerts, telling the duty officers of them, and taking their acknowledgement."""
 
-import asyncio
 from collections.abc import Sequence
 from datetime import timedelta
 from uuid import UUID
 
-import structlog
 from sqlmodel import col, func, select, update
 
 from app.domain.activity.journal import Audience
-from app.domain.activity.tasks import URGENT
+from app.domain.activity.tasks import URGENT, TaskStatus
 from app.domain.common.agencies import Actor
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import NotFound
 from app.domain.operations import alerts as rules
 from app.domain.operations.alerts import Alert
 from app.domain.operations.messages import MessageChannel, MessagePurpose
+from app.domain.operations.status import RELAY_STALLED
 from app.domain.reporting.incidents import Incident
-from app.services.activity import journal
+from app.services.activity import journal, tasks
 from app.services.common.hub import Hub
 from app.services.fdma import outbound
 from app.services.operations import messages
 from app.services.reporting import incidents
 from app.store import alerts as store
-from app.store.database import is_outage
 from app.store.paging import paginate
 from app.store.tables.alerts import AlertRow
 from app.store.tables.tasks import TaskRow
 
-log = structlog.get_logger()
-
 _OPEN = col(AlertRow.acknowledged_at).is_(None) & col(AlertRow.ended_at).is_(None)
-_SECONDS_TO_WAIT_FOR_SENDING = 5
 
 
 async def _incident(hub: Hub, row: AlertRow) -> Incident | None:
@@ -121,34 +116,19 @@ async def keep_alerts(hub: Hub) -> None:
             await _tell(hub, drill=drill)
 
 
-class _StandIn:
-    """Sends from a process that is no worker, and goes on after its caller has stopped waiting."""
-
-    def __init__(self, hub: Hub) -> None:
-        self._hub = hub
-        self._task: asyncio.Task[None] | None = None
-
-    async def _send(self) -> None:
-        try:
-            await messages.send_due_messages(self._hub)
-        except Exception as error:
-            log.warning("alerts were not sent", exc_info=not is_outage(error))
-
-    async def send(self) -> None:
-        if self._task is None or self._task.done():
-            self._task = asyncio.create_task(self._send())
-            await asyncio.wait([self._task], timeout=_SECONDS_TO_WAIT_FOR_SENDING)
-
-    async def aclose(self) -> None:
-        if self._task:
-            self._task.cancel()
-            await asyncio.wait([self._task])
+async def _workers_stand_still(hub: Hub) -> bool:
+    return bool((await tasks.listing(hub, PageRequest(limit=1), status=TaskStatus.OPEN, kind=RELAY_STALLED)).items)
 
 
-async def raise_and_send(hub: Hub) -> None:
-    """The worker's part in alerts, for any process that finds the worker stuck. Call it for as long as that lasts."""
-    await keep_alerts(hub)
-    await hub.resource(_StandIn).send()
+async def raise_in_the_workers_place(hub: Hub) -> None:
+    """Only then: a replica may have been given no way to the mail server."""
+    if await _workers_stand_still(hub):
+        await keep_alerts(hub)
+
+
+async def send_in_the_workers_place(hub: Hub) -> None:
+    if await _workers_stand_still(hub):
+        await messages.send_due_messages(hub)
 
 
 async def listing(hub: Hub, page: PageRequest, *, waiting: bool | None, incident_id: UUID | None) -> Page[Alert]:

@@ -9,7 +9,7 @@ import structlog
 from app.domain.common.findings import Finding
 from app.services.common.hub import Hub
 from app.services.fdma import line_checks
-from app.services.operations import integrity, status
+from app.services.operations import alert_checks, integrity, status
 from app.settings import unknown
 from app.store.database import is_outage
 
@@ -40,6 +40,7 @@ CHECKS: list[Check] = [
     integrity.check_standby,
     status.check,
     line_checks.check,
+    alert_checks.check,
 ]
 """Of the set-up. Each takes seconds at most, and sends and changes nothing."""
 
