@@ -24,7 +24,7 @@ from app.services.duties import (
 )
 from app.services.exchange import jma, jma_feeds, webhooks
 from app.services.fdma import bulletin_mail, bulletins, deliveries, fallback, outbound, relay
-from app.services.operations import status
+from app.services.operations import alerts, bounces, messages, notices, status
 from app.services.register import matching
 from app.settings import Settings
 from app.store.database import Database
@@ -48,6 +48,7 @@ REVIEWS: list[Review] = [
     routed_reports.keep_routing_tasks,
     school_reports.keep_school_tasks,
     town_halls.keep_town_hall_tasks,
+    notices.ask_for_notices,
 ]
 """Run in this order with fresh totals after an incident has changed: in a transaction, and by one worker at a time.
 
@@ -56,6 +57,8 @@ Several changes may be seen at once, and one may be seen twice. An incident join
 
 WATCHES: list[Duty] = [
     Duty(status.keep_status_tasks, every=2),
+    Duty(alerts.raise_in_the_workers_place, every=2),
+    Duty(alerts.send_in_the_workers_place, every=1),
 ]
 """Run by every process, the API's too: what must be done although every worker has stopped."""
 
@@ -71,6 +74,11 @@ DUTIES: list[Duty] = [
     Duty(relay.end_gatherings, every=0.5),
     Duty(deliveries.send_due_deliveries, every=leases.POLL_SECONDS),
     Duty(fallback.follow_up_when_due, every=0.5),
+    Duty(bounces.read_mailbox, every=10),
+    Duty(alerts.keep_alerts, every=1),
+    Duty(notices.write_due_notices, every=3),
+    Duty(messages.send_due_messages, every=0.5),
+    Duty(messages.forget_old_messages, every=3600),
     Duty(events.place_committed, every=1),
     Duty(webhooks.send_webhooks, every=0.5),
     Duty(bulletins.forget_old_drafts, every=3600),
