@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.cli.children import end_with_hub, worker_process
+from app.cli.children import end_with_hub, keep_pulsing, worker_process
 from app.cli.local import DataDirOption, PrefectureOption, database, fail, load_settings
 
 if TYPE_CHECKING:
@@ -40,7 +40,8 @@ def run_hub(settings: "Settings", when_ready: "Callable[[Hub, str], Awaitable[No
 
     from app.api.server import listen, serving
     from app.services.access import tokens
-    from app.services.wiring import open_hub
+    from app.services.wiring import WATCHES, open_hub
+    from app.worker import working
 
     async def run(database_url: str) -> None:
         stop = _stop_signal()
@@ -48,7 +49,8 @@ def run_hub(settings: "Settings", when_ready: "Callable[[Hub, str], Awaitable[No
         async with open_hub(settings, database_url) as hub:
             if token := await tokens.ensure_admin(hub):
                 typer.echo(f"Admin token (shown only this once): {token}")
-            async with worker_process(variables) if settings.worker else nullcontext(), serving(hub, listener) as url:
+            child = worker_process(variables) if settings.worker else nullcontext()
+            async with child, working(hub, WATCHES), serving(hub, listener) as url:
                 _collect_garbage_again()
                 await when_ready(hub, url)
                 await stop.wait()
@@ -87,20 +89,23 @@ def serve(
 @commands.command("worker", rich_help_panel="Run a hub")
 def run_worker(prefecture: PrefectureOption = None, data_dir: DataDirOption = None) -> None:
     """Run the relay and the other background work alone, with no API."""
-    end_with_hub()
+    is_child = end_with_hub()
     gc.disable()
     import uvloop
 
     from app.services.wiring import open_hub
     from app.worker import working
 
-    settings = load_settings(prefecture=prefecture, data_dir=data_dir)
+    settings = load_settings(prefecture=prefecture, data_dir=data_dir, warn=not is_child)
 
     async def run(database_url: str) -> None:
         stop = _stop_signal()
+        if is_child:
+            keep_pulsing()
         async with open_hub(settings, database_url) as hub, working(hub):
             _collect_garbage_again()
-            typer.echo(f"The worker for {hub.prefecture.name} is running")
+            if not is_child:
+                typer.echo(f"The worker for {hub.prefecture.name} is running")
             await stop.wait()
 
     with database(settings, share=True) as database_url:

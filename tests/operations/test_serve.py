@@ -34,6 +34,16 @@ def wait_for_status(client, url, status):
     return wait_until(lambda: (response := client.get(url)).status_code == status and response)
 
 
+def worker_of(hub):
+    (worker,) = [each for each in psutil.Process(hub.popen.pid).children() if "worker" in each.cmdline()]
+    return worker
+
+
+def issue_and_see_it_dealt_with(client, incident):
+    ok(client.post(f"/v1/incidents/{incident}/bulletins", json={"note": "再起動の後"}), 201)
+    wait_until(lambda: ok(client.get(f"/v1/incidents/{incident}/bulletins"))["items"][-1]["state"] != "sending")
+
+
 def test_hub_keeps_its_data_and_its_prefecture_through_kill_9_of_itself_and_of_its_database(tmp_path):
     tmp_path.chmod(0o700)
     data = tmp_path / ("長い名前の folder " * 6) / "data"
@@ -59,11 +69,15 @@ def test_hub_keeps_its_data_and_its_prefecture_through_kill_9_of_itself_and_of_i
         wait_for_status(client, f"/v1/incidents/{incident}/totals", 200)
         assert deaths(client, incident) == 3
 
-        (worker,) = [each for each in psutil.Process(hub.popen.pid).children() if "worker" in each.cmdline()]
-        worker.kill()
+        worker_of(hub).kill()
         hub.wait_for("the worker ended and is started again")
-        ok(client.post(f"/v1/incidents/{incident}/bulletins", json={"note": "再起動の後"}), 201)
-        wait_until(lambda: ok(client.get(f"/v1/incidents/{incident}/bulletins"))["items"][-1]["state"] != "sending")
+        issue_and_see_it_dealt_with(client, incident)
+
+        worker = worker_of(hub)
+        worker.suspend()
+        issue_and_see_it_dealt_with(client, incident)
+        assert "the worker has hung and is replaced" in hub.output
+        assert not worker.is_running()
 
         children = psutil.Process(hub.popen.pid).children()
         assert hub.stop() == 0

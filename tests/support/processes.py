@@ -7,10 +7,11 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import httpx
+import psutil
 
 ROOT = Path(__file__).resolve().parents[2]
 SOKUHO = (sys.executable, "-m", "app")
@@ -90,6 +91,23 @@ class Process:
     def __exit__(self, *_):
         with suppress(subprocess.TimeoutExpired):
             self.stop()
+
+
+@contextmanager
+def paused(pid):
+    """A process and its children, stopped and not dead."""
+    every = [psutil.Process(pid)]
+    try:
+        every[0].suspend()
+        every += every[0].children(recursive=True)
+        for each in every:
+            with suppress(psutil.NoSuchProcess):
+                each.suspend()
+        yield
+    finally:
+        for each in every:
+            with suppress(psutil.NoSuchProcess):
+                each.resume()
 
 
 def postmaster_pid(data_dir):
