@@ -9,10 +9,10 @@ from uuid import UUID
 import orjson
 
 from app.domain.common.times import JST
-from app.domain.reporting.figures import CURRENT
 from app.domain.reporting.readings import Figures
 from app.domain.reporting.reports import Stage
-from app.domain.reporting.series import Standing, Statement, is_level
+from app.domain.reporting.revisions import COPY, VOID, Version, replaced_figures, twin_of
+from app.domain.reporting.series import Standing, Statement
 from app.store.database import Database, to_json
 
 
@@ -21,40 +21,88 @@ class SeriesKey(NamedTuple):
     area: str
 
 
+_OWN_LINEAGE = f"replace(r.lineage, '{COPY}', '')"
+
+
+def _version_of_r(other: str) -> str:
+    """SQL for: report `other` is a version of report `r`, or `r` itself."""
+    return f"""({other}.incident_id, {other}.agency_id, {other}.area) = (r.incident_id, r.agency_id, r.area)
+               AND {other}.lineage IN ({_OWN_LINEAGE}, '{COPY}' || {_OWN_LINEAGE})"""
+
+
 def counted(known_at: str = "'infinity'") -> str:
-    """SQL for: report `r` had arrived by `known_at`, and had been neither corrected nor withdrawn."""
+    """SQL for `revisions.counting`: report `r` had arrived by `known_at`, and was neither outranked nor withdrawn."""
     return f"""
-        r.received_at <= {known_at}
+        r.received_at <= {known_at} AND r.lineage NOT LIKE '{VOID}%'
         AND NOT EXISTS (SELECT FROM withdrawals w WHERE w.report_id = r.id AND w.at <= {known_at})
         AND NOT EXISTS (
             SELECT FROM reports later
-            WHERE (later.incident_id, later.agency_id, later.area) = (r.incident_id, r.agency_id, r.area)
-              AND later.lineage = r.lineage AND later.revision > 1 AND later.revision > r.revision
-              AND later.received_at <= {known_at})
+            WHERE {_version_of_r("later")} AND later.received_at <= {known_at}
+              AND (later.revision, later.lineage NOT LIKE '{COPY}%') > (r.revision, r.lineage NOT LIKE '{COPY}%')
+            OFFSET 0)
+    """  # OFFSET 0 keeps it a probe of the index for each report, whatever the statistics say
+
+
+def statement_columns(known_at: str = "'infinity'") -> str:
+    """SQL for what `statement_from` reads, of a report `r` that counts."""
+    return f"""
+        r.id::text, r.as_of, r.number, r.seq, r.stage, r.figures::text, r.boxes::text, r.relay_requested, r.revision,
+        (SELECT json_agg(earlier.figures ORDER BY earlier.revision, earlier.lineage NOT LIKE '{COPY}%')::text
+         FROM reports earlier
+         WHERE {_version_of_r("earlier")} AND earlier.id <> r.id AND earlier.received_at <= {known_at}
+           AND NOT EXISTS (SELECT FROM withdrawals w WHERE w.report_id = earlier.id AND w.at <= {known_at}))
     """
 
 
-_FAMILY = "ARRAY(SELECT id FROM incidents WHERE (id = $1 AND joined_into IS NULL) OR joined_into = $1)"
-_STATEMENT = "r.id::text, r.as_of, r.number, r.seq, r.stage, r.figures::text, r.boxes::text, r.relay_requested"
-
-
-def _statement(columns: Sequence[Any]) -> Statement:
-    report_id, as_of, number, seq, stage, figures, boxes, relay_requested = columns
+def statement_from(columns: Sequence[Any]) -> Statement:
+    report_id, as_of, number, seq, stage, figures, boxes, relay_requested, revision, earlier = columns
     content = Figures.from_json(orjson.loads(figures)), orjson.loads(boxes)
-    return Statement(report_id, as_of.astimezone(JST), number, seq, Stage(stage), *content, relay_requested)
+    replaced = replaced_figures(map(Figures.from_json, orjson.loads(earlier))) if earlier else {}
+    heading = report_id, as_of.astimezone(JST), number, seq, Stage(stage)
+    return Statement(*heading, *content, relay_requested, revision, replaced)
+
+
+FAMILY = "ARRAY(SELECT id FROM incidents WHERE (id = $1 AND joined_into IS NULL) OR joined_into = $1)"
+_STATEMENTS = f"""SELECT {statement_columns()} FROM reports r
+                  WHERE r.incident_id = ANY({FAMILY}) AND r.agency_id = $2 AND r.area = $3 AND {counted()}"""
+_VERSIONS = f"""
+SELECT r.lineage, EXISTS (SELECT FROM withdrawals WHERE report_id = r.id), {statement_columns()} FROM reports r
+WHERE (r.incident_id, r.agency_id, r.area) = ($1, $2, $3) AND r.lineage = ANY($4)
+"""
 
 
 async def statements(connection: Any, root_id: UUID, key: SeriesKey) -> list[Statement]:
     """Every report that counts in one series, those filed under joined incidents included."""
-    query = f"""SELECT {_STATEMENT} FROM reports r
-                WHERE r.incident_id = ANY({_FAMILY}) AND r.agency_id = $2 AND r.area = $3 AND {counted()}"""
-    return [_statement(row) for row in await connection.fetch(query, root_id, *key)]
+    return [statement_from(row) for row in await connection.fetch(_STATEMENTS, root_id, *key)]
+
+
+async def versions(connection: Any, incident_id: UUID, key: SeriesKey, lineage: str) -> list[Version]:
+    """Every revision of one report, and of the prefecture's copy of it."""
+    rows = await connection.fetch(_VERSIONS, incident_id, *key, [lineage, twin_of(lineage)])
+    return [Version(statement_from(columns), filed_as, withdrawn) for filed_as, withdrawn, *columns in rows]
+
+
+async def next_number(connection: Any, incident_id: UUID, key: SeriesKey) -> int:
+    query = "SELECT coalesce(max(number), 0) + 1 FROM reports WHERE (incident_id, agency_id, area) = ($1, $2, $3)"
+    return int(await connection.fetchval(query, incident_id, *key))
+
+
+async def has_reported(connection: Any, root_id: UUID, agency: str) -> bool:
+    query = """SELECT EXISTS (SELECT FROM series
+               WHERE incident_id = $1 AND agency_id = $2 AND json_array_length(standing -> 'origins') > 0)"""
+    return bool(await connection.fetchval(query, root_id, agency))
+
+
+async def _by_todays_rules(connection: Any, root_id: UUID, key: SeriesKey, encoded: str) -> Standing:
+    """One that release 0.1.0 wrote is folded again, until the worker has stored it anew."""
+    standing = Standing.from_json(orjson.loads(encoded))
+    return Standing.of(await statements(connection, root_id, key)) if standing.is_outdated else standing
 
 
 async def stored(connection: Any, root_id: UUID, key: SeriesKey) -> Standing:
     query = "SELECT standing::text FROM series WHERE (incident_id, agency_id, area) = ($1, $2, $3)"
     found = await connection.fetchval(query, root_id, *key)
-    return Standing.from_json(orjson.loads(found)) if found else Standing()
+    return await _by_todays_rules(connection, root_id, key, found) if found else Standing()
 
 
 async def keys(connection: Any, *incident_ids: UUID) -> list[SeriesKey]:
@@ -100,42 +148,22 @@ async def changed_since(
         root_id,
         to_json({f"{key.agency}/{key.area}": number for key, number in known.items()}),
     )
-    return {SeriesKey(row[0], row[1]): (row[2], Standing.from_json(orjson.loads(row[3]))) for row in rows}
+    keyed = [(SeriesKey(agency, area), number, encoded) for agency, area, number, encoded in rows]
+    return {key: (number, await _by_todays_rules(connection, root_id, key, encoded)) for key, number, encoded in keyed}
 
 
-_THEN = "r.incident_id = ANY($1) AND r.as_of <= coalesce($2::timestamptz, 'infinity') AND " + counted(
-    "coalesce($3::timestamptz, 'infinity')"
-)
-# Naming the figures is several times faster than unpacking every report's levels, as boxes must be.
-_FIGURE_PEAKS = ", ".join(f"'{key}', max((r.levels -> '{key}')::bigint)" for key in sorted(CURRENT))
-# Of reports with one shape only the latest can still stand, so a series of thousands is read as a handful.
-# The array is `Statement.order`: its maximum needs no sort, and comes from the same scan as the peaks.
-_STANDING_THEN = f"""
-SELECT r.agency_id, r.area, {_STATEMENT}, shapes.peaks FROM (
-    SELECT (max(ARRAY[date_part('epoch', r.as_of), coalesce(r.number, 0), r.seq]))[3]::bigint AS latest,
-           jsonb_strip_nulls(jsonb_build_object({_FIGURE_PEAKS}))::text AS peaks
-    FROM reports r WHERE {_THEN} GROUP BY r.agency_id, r.area, r.shape
-) shapes, LATERAL (SELECT * FROM reports WHERE incident_id = ANY($1) AND seq = shapes.latest LIMIT 1) r
-"""
-_ALL_PEAKS_THEN = f"""
-SELECT agency_id, area, jsonb_object_agg(key, peak)::text FROM (
-    SELECT r.agency_id, r.area, level.key, max(level.value::bigint) AS peak
-    FROM reports r, jsonb_each(r.levels) level WHERE {_THEN} GROUP BY 1, 2, 3
-) peaks GROUP BY agency_id, area
+_KNOWN_AT = "coalesce($3::timestamptz, 'infinity')"
+_STATEMENTS_THEN = f"""
+SELECT r.agency_id, r.area, {statement_columns(_KNOWN_AT)} FROM reports r
+WHERE r.incident_id = ANY($1) AND r.as_of <= coalesce($2::timestamptz, 'infinity') AND {counted(_KNOWN_AT)}
 """
 
 
 async def standings_then(
     connection: Any, incident_ids: Sequence[UUID], as_of: datetime | None, known_at: datetime | None
 ) -> dict[SeriesKey, Standing]:
-    rows = await connection.fetch(_STANDING_THEN, incident_ids, as_of, known_at)
+    """From the reports alone, reading them all."""
     found: defaultdict[SeriesKey, list[Statement]] = defaultdict(list)
-    for agency, area, *columns, peaks in rows:
-        found[SeriesKey(agency, area)].append(latest := _statement(columns))
-        latest.levels = orjson.loads(peaks)  # it stands for all the reports of its shape
-    standings = {key: Standing.of(each) for key, each in found.items()}
-    if any(is_level(path) for standing in standings.values() for path in standing.boxes):
-        for agency, area, peaks in await connection.fetch(_ALL_PEAKS_THEN, incident_ids, as_of, known_at):
-            if standing := standings.get(SeriesKey(agency, area)):
-                standing.peaks = orjson.loads(peaks)
-    return standings
+    for agency, area, *columns in await connection.fetch(_STATEMENTS_THEN, incident_ids, as_of, known_at):
+        found[SeriesKey(agency, area)].append(statement_from(columns))
+    return {key: Standing.of(each) for key, each in found.items()}

@@ -19,6 +19,8 @@ def upgrade() -> None:
         sa.Column("figure", sa.String(), nullable=False),
         sa.Column("reason", sa.String(), nullable=False),
         sa.Column("text", sa.String(), nullable=False),
+        sa.Column("below", sa.Integer(), nullable=True),
+        sa.Column("ruling", sa.Uuid(), nullable=True),
         sa.Column("raised_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("ended_at", sa.DateTime(timezone=True), nullable=True),
         sa.ForeignKeyConstraint(["incident_id"], ["incidents.id"], name=op.f("figure_marks_incident_id_fkey")),

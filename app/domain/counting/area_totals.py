@@ -1,80 +1,33 @@
-"""One area's figures, chosen from the agencies' claims. Claims on one area are never added."""
+"""One area's figures: the claims chosen, the rulings applied, the wholes worked out, and each doubt marked."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from datetime import datetime
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 from functools import cached_property
-from typing import Annotated, Literal, Protocol, TypeVar
+from typing import TypeVar
 from uuid import UUID
-
-from pydantic import Field, PlainSerializer, WithJsonSchema
 
 from app.domain.common.agencies import AgencyKind
 from app.domain.common.areas import municipality_code
 from app.domain.common.casualty_words import DEAD, Sex, SexAndAge
-from app.domain.counting.doubts import Doubts
-from app.domain.counting.rulings import (
-    STATUS_BY_CERTAINTY,
-    Claim,
-    Ruling,
-    Status,
-    claims_version,
-    rulings_in_force,
-    settle,
-)
-from app.domain.reporting.figures import CATALOGUE, DERIVED, RULABLE, RULED, Number
-from app.domain.reporting.incidents import Incident
-from app.domain.reporting.readings import Certainty, Figures, Reading, number_to_json
+from app.domain.common.times import format_moment
+from app.domain.counting.cells import NO_FIGURE, Cell, Cells, Source, Value, marks_of, readings_of
+from app.domain.counting.choice import Reports, add_cautions, add_peaks, by_preference, choose
+from app.domain.counting.doubts import DoubtReason, Mark
+from app.domain.counting.ruled import apply_mark, apply_rulings
+from app.domain.counting.rulings import Claim, Ruling, Status, claims_version, rulings_in_force
+from app.domain.counting.wholes import Wholes
+from app.domain.reporting.figures import CATALOGUE, CURRENT, RULABLE, RULED, Number
+from app.domain.reporting.incidents import Hazard, Incident
+from app.domain.reporting.readings import Certainty, Figures
 from app.domain.reporting.reports import Sections
 from app.domain.reporting.sections.base import UNCONFIRMED, Boxes, section_of
-from app.domain.reporting.series import INSIDE, Origin, Series, derive, least_certain
+from app.domain.reporting.series import Series
+
+__all__ = ["NO_FIGURE", "AreaTotals", "Cell", "Memoising", "Source", "Value", "marks_of", "readings_of", "total_area"]
 
 T = TypeVar("T")
-Value = Annotated[
-    Number | None, PlainSerializer(number_to_json, when_used="json"), WithJsonSchema({"type": ["number", "null"]})
-]
-
-
-@dataclass(frozen=True, slots=True)
-class Source:
-    """値の根拠。`derived` は他の項目の合計です。"""
-
-    kind: Literal["report", "ruling", "derived"]
-    id: UUID | None = None
-    agency: str | None = None
-
-
-@dataclass(slots=True)
-class Cell:
-    value: Annotated[Value, Field(title="値", description="null は不明で、0 ではありません")]
-    status: Status
-    certainty: Certainty
-    as_of: Annotated[datetime | None, Field(title="この値の時点")] = None
-    source: Source | None = None
-    peak: Annotated[Value, Field(title="最大時の値", description="ライフラインや避難状況など、現在値の項目のみ")] = None
-    stale: Annotated[bool, Field(title="24時間以上更新がない", description="`as_of` を添えて示します")] = False
-    highest: Annotated[Value, Field(title="最も大きい報告値", description="値を上回る報告があるときのみ")] = None
-    doubts: Doubts = ()
-
-
-_DERIVED = Source("derived")
-_FIGURE_KEYS = frozenset(CATALOGUE)
-_UNGRADED = frozenset(key for key in CATALOGUE if key.startswith(("injured_unclassified", "homes_unclassified")))
-NO_FIGURE = Cell(None, Status.UNKNOWN, Certainty.EXACT)
-
-
-class _Valued(Protocol):
-    value: Value
-    certainty: Certainty
-
-
-def marks_of(cells: Mapping[str, _Valued]) -> dict[str, Certainty]:
-    exact = Certainty.EXACT  # looking a member up costs more than the rest of the loop
-    return {key: cell.certainty for key, cell in cells.items() if cell.certainty is not exact}
-
-
-def readings_of(cells: Mapping[str, _Valued]) -> Figures:
-    return Figures({key: cell.value for key, cell in cells.items() if cell.value is not None}, marks_of(cells))
+STALE_AFTER = timedelta(hours=24)
 
 
 class Memoising:
@@ -87,6 +40,11 @@ class Memoising:
             kept[name] = work()
         result: T = kept[name]
         return result
+
+
+def newest_fact(series: Iterable[Series]) -> datetime | None:
+    """報告時点: no ruling, record of the relief act or erasure moves it."""
+    return max(filter(None, (each.standing.facts_as_of for each in series)), default=None)
 
 
 @dataclass
@@ -102,6 +60,10 @@ class AreaTotals(Memoising):
     rulings: dict[str, Ruling] = field(default_factory=dict)
     borrowed: Sequence[Series] = ()
     """Reports on whole jurisdictions that are counted here for want of a municipality."""
+    gaps: Cells = field(default_factory=dict)
+    """Sums with no value here, though the area has something to add to them. They mark any total of other areas."""
+    ageless: "AreaTotals | None" = field(default=None, compare=False, repr=False)
+    """The same area before its stale figures were marked."""
 
     @property
     def code(self) -> str | None:
@@ -109,7 +71,35 @@ class AreaTotals(Memoising):
 
     @property
     def as_of(self) -> datetime | None:
-        return max((s.standing.as_of for s in self.series if s.standing.as_of), default=None)
+        return newest_fact(self.series)
+
+    @cached_property
+    def doubted(self) -> Cells:
+        return {key: cell for key, cell in self.figures.items() if cell.doubts}
+
+    @cached_property
+    def _levels_heard(self) -> list[tuple[str, str, datetime]]:
+        """Each current figure above zero, with its agency and when that last stated it or said it was unchanged."""
+        unchanged = {each.agency.id: each.standing.unchanged_at for each in self.series}
+        return [
+            (key, cell.agency or "", max(cell.as_of, unchanged.get(cell.agency or "") or cell.as_of))
+            for key in sorted(CURRENT)
+            if (cell := self.figures.get(key)) and cell.value and cell.as_of
+        ]
+
+    def aged(self, newest: datetime, unchanged: Mapping[str, datetime]) -> "AreaTotals":
+        """With its stale figures marked. `unchanged` is when each agency last said so of its whole jurisdiction."""
+        area, limit = self.ageless or self, newest - STALE_AFTER
+        heard = area._levels_heard
+        stale = [key for key, agency, at in heard if at <= limit and unchanged.get(agency, at) <= limit]
+
+        def marked() -> AreaTotals:
+            cells = {key: replace(area.figures[key], stale=True) for key in stale}
+            for cell in cells.values():
+                cell.doubt(DoubtReason.STALE, f"{format_moment(cell.as_of or newest, year=False)}時点")
+            return replace(area, figures=area.figures | cells, ageless=area)
+
+        return area.memo(f"aged {stale}", marked) if stale else area
 
     @property
     def claims_version(self) -> str:
@@ -125,7 +115,7 @@ class AreaTotals(Memoising):
         return any(s.agency.kind in (AgencyKind.MUNICIPALITY, AgencyKind.PREFECTURE) for s in self.series)
 
     def claims_on(self, key: str) -> list[Claim]:
-        return _claims(key, self.incident, _by_preference(self.incident, self.series or self.borrowed))
+        return _claims(key, self.incident, by_preference(self.incident, self.series or self.borrowed))
 
     def is_agreed_on(self, key: str) -> bool:
         """Not yet ruled on, every number claimed is the same and exact, and no claim without one casts doubt on it."""
@@ -147,7 +137,7 @@ class AreaTotals(Memoising):
         """Each box from the lead agency, else the latest. A list comes whole from one agency, never blended."""
         chosen: Boxes = {}
         list_owner: dict[str, str] = {}
-        for series, origin in _by_preference(self.incident, self.series):
+        for series, origin in by_preference(self.incident, self.series):
             for path, value in series.standing.boxes.items():
                 if value is None or path not in origin.keys or chosen.get(path, UNCONFIRMED) != UNCONFIRMED:
                     continue
@@ -171,81 +161,7 @@ class AreaTotals(Memoising):
         return [SexAndAge(sex=row.sex or Sex.UNKNOWN, age=row.age and row.age[:20]) for row in rows]
 
 
-def _by_preference(incident: Incident, series: Iterable[Series]) -> list[tuple[Series, Origin]]:
-    """Standing reports, the lead agency's first and then the latest. Schools are only a cross-check."""
-    reports = [(s, origin) for s in series if s.agency.kind is not AgencyKind.SCHOOL for origin in s.standing.origins]
-    # Ties fall to the agency's id, not to arrival, so that arrival order never changes a total.
-    reports.sort(key=lambda each: (incident.is_led_by(each[0].agency), each[1].as_of, each[0].agency.id), reverse=True)
-    return reports
-
-
-def _cell(reading: Reading, as_of: datetime | None, source: Source) -> Cell:
-    value, certainty = reading
-    unknown = value is None and certainty is Certainty.EXACT
-    return Cell(value, Status.UNKNOWN if unknown else STATUS_BY_CERTAINTY[certainty], certainty, as_of, source)
-
-
-def _choose(reports: Sequence[tuple[Series, Origin]]) -> dict[str, Cell]:
-    """The first number for each figure; failing that the first 未確認 or 多数; failing that a figure taken back."""
-    cells: dict[str, Cell] = {}
-    numbered: set[str] = set()
-    for series, origin in reports:
-        figures = series.standing.figures
-        source = Source("report", UUID(origin.report_id), series.agency.id)
-        plain = Status.REPORTED, Certainty.EXACT, origin.as_of, source
-        for key in (origin.keys - numbered) & _FIGURE_KEYS:
-            value = figures.values.get(key)
-            if value is not None:
-                numbered.add(key)
-            if value is not None and key not in figures.marks and key not in cells:
-                cells[key] = Cell(value, *plain)
-            elif value is not None:
-                doubt = cells.get(key, NO_FIGURE).certainty
-                # The preferred agency's word is not lost: its 多数 marks any number, and its 未確認 a zero.
-                marks = [figures.get(key).certainty, *([doubt] if doubt is Certainty.MANY or not value else [])]
-                cells[key] = _cell(Reading(value, least_certain(marks)), origin.as_of, source)
-            elif cells.get(key, NO_FIGURE).status is Status.UNKNOWN:
-                cells[key] = _cell(figures.get(key), origin.as_of, source)
-    return cells
-
-
-def _add_peaks(cells: dict[str, Cell], reports: Sequence[tuple[Series, Origin]]) -> None:
-    for series, _ in reports:
-        for key, peak in series.standing.peaks.items():
-            cell = cells.get(key)
-            if cell and cell.peak is None:
-                cell.peak = max(peak, cell.value or 0)
-
-
-def _may_overlap(parts: Mapping[str, Cell]) -> bool:
-    """Whether one agency's 程度不明 or 未分類 is added to another's grades, which may be the same people or homes."""
-    if _UNGRADED.isdisjoint(parts):
-        return False
-    agencies = {key: cell.source.agency for key, cell in parts.items() if cell.value and cell.source}
-    return any(agencies.get(key) for key in _UNGRADED) and len(set(filter(None, agencies.values()))) > 1
-
-
-def _add_derived(cells: dict[str, Cell]) -> None:
-    chosen = Figures({key: cell.value for key, cell in cells.items()}, marks_of(cells))
-    reported = dict(cells)
-    for figure in DERIVED:
-        inside = {key: reported[key] for key in INSIDE[figure.key] if key in reported}
-        if not (as_of := max([cell.as_of for cell in inside.values() if cell.as_of], default=None)):
-            continue
-        whole = reported.get(figure.key, NO_FIGURE)
-        if whole.value is None and whole.certainty is Certainty.UNCONFIRMED and whole.as_of and whole.as_of < as_of:
-            del chosen.marks[figure.key]  # the parts that came since are the answer to it
-        if reading := derive(figure, chosen):
-            if _may_overlap(inside):
-                reading = Reading(reading.value, least_certain((reading.certainty, Certainty.UNCONFIRMED)))
-            cells[figure.key] = _cell(reading, as_of, _DERIVED)
-    subtotal = cells.get("loss_public_subtotal")
-    cells.pop("public_loss_municipalities", None)
-    if subtotal and subtotal.value is not None:
-        cells["public_loss_municipalities"] = _cell(Reading(int(subtotal.value > 0)), subtotal.as_of, _DERIVED)
-
-
-def _claims(key: str, incident: Incident, reports: Sequence[tuple[Series, Origin]]) -> list[Claim]:
+def _claims(key: str, incident: Incident, reports: Reports) -> list[Claim]:
     claims = []
     for series, origin in reports:
         value, certainty = series.standing.figures.get(key)
@@ -257,22 +173,29 @@ def _claims(key: str, incident: Incident, reports: Sequence[tuple[Series, Origin
 
 
 def total_area(
-    incident: Incident, area: str, name: str, series: Sequence[Series], rulings: Iterable[Ruling] = ()
+    incident: Incident,
+    area: str,
+    name: str,
+    series: Sequence[Series],
+    rulings: Iterable[Ruling] = (),
+    *,
+    marks: Iterable[Mark] = (),
+    population: int | None = None,
 ) -> AreaTotals:
-    reports = _by_preference(incident, series)
-    cells = _choose(reports)
-    _add_peaks(cells, reports)
-    in_force = rulings_in_force(rulings)
+    reports, in_force = by_preference(incident, series), rulings_in_force(rulings)
+    by_agency = {each.agency.id: each for each, _ in reports}
     claims = {key: _claims(key, incident, reports) for key in RULABLE if key in RULED or key in in_force}
-    for key in claims:
-        ruling = in_force.get(key)
-        status = settle(key, claims[key], ruling)
-        if ruling:
-            cells[key] = Cell(ruling.figures[key], status, Certainty.EXACT, ruling.made_at, Source("ruling", ruling.id))
-        elif key in cells:
-            cells[key].status = status
-    _add_derived(cells)
+    cells = choose(incident, reports)
+    add_peaks(cells, by_agency.values())
+    apply_rulings(cells, claims, in_force)
+    add_cautions(cells, by_agency, population)
+    for mark in marks:
+        apply_mark(cells, mark, _claims(mark.figure, incident, reports), in_force.get(mark.figure))
+    leads = frozenset(agency for agency, each in by_agency.items() if incident.is_led_by(each.agency))
+    is_flood = not {Hazard.STORM_FLOOD, Hazard.TSUNAMI}.isdisjoint((incident.hazard, *incident.hazards))
+    gaps = Wholes(cells, by_agency, leads, is_flood).work_out()
     cells.setdefault("deaths", NO_FIGURE)
     cells.setdefault("missing", NO_FIGURE)
     ordered = {key: cells[key] for key in CATALOGUE if key in cells}
-    return AreaTotals(area, name, incident, sorted(series, key=lambda s: s.agency.id), ordered, claims, in_force)
+    in_order = sorted(series, key=lambda each: each.agency.id)
+    return AreaTotals(area, name, incident, in_order, ordered, claims, in_force, gaps=gaps)

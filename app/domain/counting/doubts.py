@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated
+from uuid import UUID
 
 from pydantic import Field
 
@@ -21,12 +22,14 @@ class DoubtReason(Choice):
     REGISTER_MOVED = "register_moved", "確定後に名簿が変更"
     GREW_AFTER_RULING = "grew_after_ruling", "確定後に増加"
     LEAP = "leap", "前報から急増"
+    DROPPED = "dropped", "訂正で数が消えた"
     EXCEEDS_POPULATION = "exceeds_population", "人口を超える数"
     RULING_ABOVE_CLAIMS = "ruling_above_claims", "報告を大きく上回る確定"
     REGISTER_EXCEEDS = "register_exceeds", "名簿の人数が報告より多い"
     PERSON_IN_DOUBT = "person_in_doubt", "名簿に確認中の人"
     NEWER_CLAIM = "newer_claim", "他機関の新しい報告による"
     PART_EXCEEDS_WHOLE = "part_exceeds_whole", "内数が全体を超過"
+    SUM_DISAGREES = "sum_disagrees", "計と内訳が不一致"
     BLENDED = "blended", "機関の間で重複のおそれ"
     NOT_RESTATED = "not_restated", "区分の変更で重複のおそれ"
     PART_LACKING = "part_lacking", "内訳の一部が未報告"
@@ -65,6 +68,10 @@ class Mark:
     reason: DoubtReason
     text: str = ""
     """A few words for the reader, with no personal data. The reason's own label if empty."""
+    below: int | None = None
+    """It holds only while the value and every claim are below this."""
+    ruling: UUID | None = None
+    """It holds only while this is the ruling in force."""
 
 
 @dataclass(frozen=True, slots=True)

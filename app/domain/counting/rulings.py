@@ -12,6 +12,7 @@ from pydantic import Field
 from app.domain.common.casualty_words import SexAndAge
 from app.domain.common.models import Choice
 from app.domain.common.times import Moment
+from app.domain.reporting.figures import Number
 from app.domain.reporting.readings import Certainty
 
 
@@ -76,6 +77,12 @@ class Ruling:
     dead: Sequence[SexAndAge] = ()
     implausible: Mapping[str, str] = field(default_factory=dict)
     """Words for each figure that neither the claims nor the register supported."""
+
+    def is_outgrown_by(self, key: str, agency: str, value: Number | None) -> bool:
+        """Whether an agency's claim is above both the ruling and what that agency claimed at the time."""
+        seen = self.claims_seen.get(key, {}).get(agency)
+        then = int(str(seen or 0).partition("（")[0].replace("多数", "0"))  # as `Claim.stated` spells it
+        return (value or 0) > max(then, self.figures.get(key) or 0)
 
 
 def rulings_in_force(rulings: Iterable[Ruling]) -> dict[str, Ruling]:

@@ -12,19 +12,12 @@ from pydantic import Field
 from app.domain.common.agencies import AgencyKind
 from app.domain.common.areas import JURISDICTION, area_name, unassigned_area
 from app.domain.common.places import Prefecture
-from app.domain.counting.area_totals import (
-    NO_FIGURE,
-    AreaTotals,
-    Cell,
-    Memoising,
-    Value,
-    marks_of,
-    readings_of,
-    total_area,
-)
-from app.domain.counting.doubts import Doubts
+from app.domain.common.times import format_moment
+from app.domain.counting.area_totals import AreaTotals, Memoising, newest_fact, total_area
+from app.domain.counting.cells import NO_FIGURE, Cell, Value, marks_of, readings_of
+from app.domain.counting.doubts import DoubtReason, Doubts, FigureDoubt, Mark, carried_on
 from app.domain.counting.rulings import STATUS_BY_CERTAINTY, Ruling, Status, least_settled
-from app.domain.reporting.figures import CALLS_119, CATALOGUE, RULABLE, RULED, Number
+from app.domain.reporting.figures import CALLS_119, CATALOGUE, RULABLE, RULED, UNITS_OF_HOMES, Number
 from app.domain.reporting.incidents import Incident
 from app.domain.reporting.readings import Certainty, Figures
 from app.domain.reporting.reports import Sections
@@ -105,8 +98,8 @@ class Totals(Memoising):
 
     @property
     def as_of(self) -> datetime | None:
-        """The time of the latest report counted."""
-        return max((s.standing.as_of for s in self.series if s.standing.as_of), default=None)
+        """The time of the newest figure or fact reported."""
+        return newest_fact(self.series)
 
     @cached_property
     def own_sections(self) -> Sections:
@@ -131,11 +124,37 @@ class Totals(Memoising):
         if self.baseline is None:
             return {}
         before, now = self.baseline.get(area, {}), self.snapshot.get(area, {})
+        before = _with_later_sums(before)
         differing = (key for key in CATALOGUE if before.get(key) != now.get(key)) if before != now else ()
         return self.memo(f"changes {area}", lambda: {key: Change(before.get(key), now.get(key)) for key in differing})
 
 
-def _sum_cells(key: str, cells: Mapping[str, Cell], expected: Collection[str]) -> Total:
+def _with_later_sums(told: Mapping[str, Number | None]) -> Mapping[str, Number | None]:
+    """A bulletin of release 0.1.0 has no 一部破損計, which was then its 一部破損."""
+    sums = {f"homes_partial_total{unit}": told.get(f"homes_partial{unit}") for unit in UNITS_OF_HOMES}
+    return {**{key: value for key, value in sums.items() if value is not None}, **told}
+
+
+def _carry_doubts(total: Total, cells: Mapping[str, Cell], names: Mapping[str, str]) -> None:
+    doubted = {area: cell for area, cell in cells.items() if cell.doubts}
+    total.doubts = carried_on((area, names[area], cell.doubts) for area, cell in doubted.items())
+    total.stale_as_of = min((cell.as_of for cell in doubted.values() if cell.stale and cell.as_of), default=None)
+    total.stale = total.stale_as_of is not None
+    if above := [cell.highest - (cell.value or 0) for cell in doubted.values() if cell.highest]:
+        total.highest = (total.value or 0) + sum(above)
+    total.doubts = tuple(_with_particulars(total, each) for each in total.doubts)
+
+
+def _with_particulars(total: Total, doubt: FigureDoubt) -> FigureDoubt:
+    """Where several areas share a reason, their own words give way to what holds for the sum."""
+    if len(doubt.areas) > 1 and doubt.reason is DoubtReason.STALE and total.stale_as_of:
+        return replace(doubt, text=f"{doubt.text}、最も古いものは{format_moment(total.stale_as_of, year=False)}時点")
+    if len(doubt.areas) > 1 and doubt.reason in (DoubtReason.DISPUTED, DoubtReason.REVIEW) and total.highest:
+        return replace(doubt, text=f"{doubt.text}、多い方の報告では計{total.highest:,}")
+    return doubt
+
+
+def sum_cells(key: str, cells: Mapping[str, Cell], expected: Collection[str]) -> Total:
     values = [cell.value for cell in cells.values() if cell.value is not None]
     peaks = [cell.peak for cell in cells.values() if cell.peak is not None]
     marked = marks_of(cells)
@@ -157,7 +176,7 @@ def _sum_cells(key: str, cells: Mapping[str, Cell], expected: Collection[str]) -
 
 def _count_calls_once(
     cells: Mapping[str, Cell], key: str, fire_hqs: Sequence[AreaTotals], expected: Collection[str]
-) -> Total:
+) -> tuple[Mapping[str, Cell], Collection[str]]:
     """119 calls come in at a fire HQ, so its figure takes the place of its municipalities' figures.
 
     One that it gives under a municipality is counted once too, however many of its municipalities carry it.
@@ -175,7 +194,7 @@ def _count_calls_once(
             alike = [code for code in cells if cells[code].value == cell.value and agency.covers(code)]
             covered.update(alike[1:])
     remaining = {area: cell for area, cell in counted.items() if area not in covered}
-    return _sum_cells(key, remaining, [code for code in expected if code not in covered])
+    return remaining, [code for code in expected if code not in covered]
 
 
 def _calls_of_fire_hqs(incident: Incident, series: Iterable[Series]) -> list[AreaTotals]:
@@ -202,12 +221,24 @@ def add_up(incident: Incident, areas: Sequence[AreaTotals], jurisdictions: Itera
         fire_hqs = _calls_of_fire_hqs(incident, jurisdictions)
         for each in areas:
             fire_hqs += each.memo("calls", partial(_calls_of_fire_hqs, incident, each.series))
-    return {
-        key: _count_calls_once(by_figure[key], key, fire_hqs, expected)
-        if key in CALLS_119
-        else _sum_cells(key, by_figure[key], expected)
-        for key in CATALOGUE
-    }
+    for key in set().union(*(each.gaps for each in areas)):
+        if any(cell.value is not None for cell in by_figure[key].values()):
+            by_figure[key] |= {each.area: each.gaps[key] for each in areas if key in each.gaps}
+    names = {each.series[0].agency.id: each.name for each in fire_hqs} | {each.area: each.name for each in areas}
+    doubted = CALLS_119.union(*(each.doubted for each in areas), *(each.gaps for each in areas))
+
+    def total_of(key: str) -> Total:
+        cells, owed = (
+            _count_calls_once(by_figure[key], key, fire_hqs, expected)
+            if key in CALLS_119
+            else (by_figure[key], expected)
+        )
+        total = sum_cells(key, cells, owed)
+        if key in doubted:
+            _carry_doubts(total, cells, names)
+        return total
+
+    return {key: total_of(key) for key in CATALOGUE}
 
 
 def _cross_check(series: Series, areas: Sequence[AreaTotals]) -> Iterable[CrossCheck]:
@@ -244,10 +275,15 @@ def _following_figures(rulings: Iterable[Ruling], areas: Sequence[AreaTotals]) -
 
 
 def _unplaced(
-    incident: Incident, areas: Sequence[AreaTotals], jurisdictions: Sequence[Series], rulings: Sequence[Ruling]
+    incident: Incident,
+    areas: Sequence[AreaTotals],
+    jurisdictions: Sequence[Series],
+    rulings: Sequence[Ruling],
+    marks: Sequence[Mark],
 ) -> AreaTotals | None:
     """A fire's figures that no municipality holds yet. Once one does, these go back to being a cross-check."""
-    row = total_area(incident, UNPLACED, "市町村未指定", jurisdictions, rulings)
+    own_rulings, own_marks = [r for r in rulings if r.area == UNPLACED], [m for m in marks if m.area == UNPLACED]
+    row = total_area(incident, UNPLACED, "市町村未指定", jurisdictions, own_rulings, marks=own_marks)
     placed = {key for each in areas for key in _held(each)}
     figures = {key: cell for key, cell in row.figures.items() if key not in placed}
     if all(cell.status is Status.UNKNOWN for cell in figures.values()):
@@ -256,11 +292,25 @@ def _unplaced(
     return replace(row, figures=figures, claims=claims, series=(), borrowed=jurisdictions)
 
 
+def total_area_of(
+    prefecture: Prefecture,
+    incident: Incident,
+    area: str,
+    series: Sequence[Series],
+    rulings: Iterable[Ruling],
+    marks: Iterable[Mark],
+) -> AreaTotals:
+    municipality = prefecture.municipalities.get(area)
+    population = municipality.population if municipality else prefecture.population
+    return total_area(incident, area, area_name(area, prefecture), series, rulings, marks=marks, population=population)
+
+
 def _areas(
     prefecture: Prefecture,
     incident: Incident,
     series_by_area: Mapping[str, Sequence[Series]],
     rulings: Iterable[Ruling],
+    marks: Iterable[Mark],
     unchanged: Mapping[str, AreaTotals],
 ) -> list[AreaTotals]:
     """Every municipality, then the unassigned rows. A fire's 市町村未指定 is not among them."""
@@ -268,10 +318,16 @@ def _areas(
     for ruling in rulings:
         if incident.is_disaster or ruling.area != UNPLACED:
             rulings_by_area[ruling.area].append(ruling)
-    rows = sorted((series_by_area.keys() | rulings_by_area.keys()) - prefecture.municipalities.keys())
+    marks_by_area: defaultdict[str, list[Mark]] = defaultdict(list)
+    for mark in marks:
+        if incident.is_disaster or mark.area != UNPLACED:
+            marks_by_area[mark.area].append(mark)
+    rows = sorted({*series_by_area, *rulings_by_area, *marks_by_area} - prefecture.municipalities.keys())
     return [
         unchanged.get(area)
-        or total_area(incident, area, area_name(area, prefecture), series_by_area.get(area, ()), rulings_by_area[area])
+        or total_area_of(
+            prefecture, incident, area, series_by_area.get(area, ()), rulings_by_area[area], marks_by_area[area]
+        )
         for area in (*prefecture.municipalities, *rows)
     ]
 
@@ -283,6 +339,7 @@ def total_up(
     rulings: Sequence[Ruling] = (),
     *,
     unchanged: Mapping[str, AreaTotals] | None = None,
+    marks: Sequence[Mark] = (),
 ) -> Totals:
     """Rulings come oldest first. `unchanged` holds areas already totalled, which spares a busy hub the work."""
     series_by_area: defaultdict[str, list[Series]] = defaultdict(list)
@@ -294,11 +351,14 @@ def total_up(
     jurisdictions = sorted(series_by_area.pop(JURISDICTION, []), key=lambda each: each.agency.id)
     if not incident.is_disaster and any(each.area == UNPLACED for each in rulings):
         unchanged = None  # one area's figures can move these rulings to or from another
-        rulings = list(_following_figures(rulings, _areas(prefecture, incident, series_by_area, rulings, {})))
-    areas = _areas(prefecture, incident, series_by_area, rulings, unchanged or {})
+        rulings = list(_following_figures(rulings, _areas(prefecture, incident, series_by_area, rulings, (), {})))
+    areas = _areas(prefecture, incident, series_by_area, rulings, marks, unchanged or {})
     if not incident.is_disaster:
-        unplaced = _unplaced(incident, areas, jurisdictions, [each for each in rulings if each.area == UNPLACED])
+        unplaced = _unplaced(incident, areas, jurisdictions, rulings, marks)
         areas += [unplaced] if unplaced else []
+    if newest := newest_fact(s for each in (*series_by_area.values(), jurisdictions) for s in each):
+        said_unchanged = {s.agency.id: s.standing.unchanged_at for s in jurisdictions if s.standing.unchanged_at}
+        areas = [each.aged(newest, said_unchanged) for each in areas]
     municipalities, unassigned = [each for each in areas if each.code], [each for each in areas if not each.code]
     schools = [s for each in areas for s in each.series if s.agency.kind is AgencyKind.SCHOOL]
     return Totals(

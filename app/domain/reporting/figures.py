@@ -224,6 +224,9 @@ RULED = ("deaths", "deaths_related", "missing")
 RULABLE = (*RULED, "safety_unknown", "cardiac_arrest", "injured_serious", *_LIGHTER.split())
 """The prefecture may also rule on these, so that someone who has since died is not still counted as injured."""
 
+UNITS_OF_HOMES = ("", "_households", "_people")
+"""What follows a grade's key for its buildings, households and people."""
+
 DERIVED = tuple(figure for figure in _TABLE if figure.parts)
 CURRENT = frozenset(figure.key for figure in _TABLE if figure.kind == "current")
 DECIMAL = frozenset(figure.key for figure in _TABLE if figure.decimal)

@@ -36,7 +36,9 @@ class StoredReport(View):
     incident_id: UUID
     status: Annotated[
         Literal["standing", "corrected", "withdrawn"],
-        Field(description="standing: 有効、corrected: 訂正された、withdrawn: 取り下げられた"),
+        Field(
+            description="standing: 有効、corrected: 訂正されたか、写しが本来の報告に代わられた、withdrawn: 取り下げられた"
+        ),
     ]
     agency: Annotated[str, Field(title="報告した機関")]
     entered_by: Annotated[str, Field(title="入力した機関", description="代理入力では都道府県")]

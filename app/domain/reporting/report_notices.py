@@ -1,6 +1,6 @@
 """Warnings on a report. Speed comes first (第1報 within 30 minutes), so a doubtful report is stored and flagged."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -8,15 +8,21 @@ from app.domain.common.agencies import AgencyKind
 from app.domain.common.areas import JURISDICTION
 from app.domain.common.models import Notice
 from app.domain.common.places import Prefecture
+from app.domain.reporting.cautions import REGRADED_AS, RESIDENTS, exceeds_population
 from app.domain.reporting.criteria.notices import accident_notices
-from app.domain.reporting.figures import CATALOGUE, CURRENT, DERIVED, FIRES, HOUSEHOLDS_AND_PEOPLE, RULABLE
+from app.domain.reporting.figures import CATALOGUE, CURRENT, DERIVED, FIRES, HOUSEHOLDS_AND_PEOPLE
 from app.domain.reporting.incidents import FORMS_BY_KIND, Hazard, Incident
 from app.domain.reporting.readings import Figures
 from app.domain.reporting.reports import ReportIn, Stage
+from app.domain.reporting.revisions import COPY, Version, counting
 from app.domain.reporting.sections.base import CheckContext
-from app.domain.reporting.series import Series, Standing, derive, sum_of_parts
+from app.domain.reporting.series import Series, Standing, Statement, derive, sum_of_parts
 
 _PARTS_OF = [(figure.key, figure.part_of) for figure in CATALOGUE.values() if figure.part_of]
+NEVER_REPORTED = Notice(
+    code="never_reported",
+    detail="まだ報告がないため、「変化なし」は報告になりません。被害がなければ 0、分からなければ未確認と報告してください",
+)
 
 
 class Numbered(NamedTuple):
@@ -65,9 +71,8 @@ def _implausible(given: Figures, series: Series, incident: Incident, prefecture:
     municipality = prefecture.municipalities.get(series.area)
     if municipality is None:
         return
-    most = max(municipality.population, 100)
-    for key in RULABLE:
-        if (given.values.get(key) or 0) > most:
+    for key in RESIDENTS:
+        if exceeds_population(key, given.values.get(key), municipality.population):
             yield _on_figure(
                 "exceeds_population", key, f"{CATALOGUE[key].label}が{municipality.name}の人口を上回っています"
             )
@@ -108,6 +113,49 @@ def _circumstances(report: ReportIn, incident: Incident, series: Series, before:
         calls = "（119番通報件数を除く）" if series.agency.kind is AgencyKind.FIRE_HQ else ""
         detail = f"市町村の指定がない数は照合用で、合計には加えません{calls}"
         yield Notice(code="cross_check_only", detail=detail, pointer="/municipality")
+
+
+def notices_on_version(own: Version, others: Sequence[Version]) -> Iterator[Notice]:
+    """On a report of which another revision, or the prefecture's copy, is already here."""
+    if any(each.rank > own.rank for each in others):
+        if own.lineage.startswith(COPY):
+            detail = f"第{own.statement.number}報は、機関自身の報告か訂正を受付済みです。この写しは保存しましたが、集計には使いません"
+            yield Notice(code="copy_not_counted", detail=detail, pointer="/number")
+    elif replaced := counting(others):
+        left_out = [
+            f"{figure.label} {value:,}{figure.unit}"
+            for key, figure in CATALOGUE.items()
+            if (value := replaced.figures.values.get(key)) is not None and key not in own.statement.figures
+        ]
+        if left_out:
+            detail = (
+                f"置き換えた報告にあった {'、'.join(left_out)} が、この報告にありません。"
+                "集計から外れます。残す数は、もう一度報告してください"
+            )
+            yield Notice(code="figures_dropped", detail=detail, pointer="/figures")
+
+
+def notices_on_fold(report: ReportIn, statement: Statement, after: Standing) -> Iterator[Notice]:
+    """What the report has put in doubt, as its series stands with it."""
+    values = after.figures.values
+    for key, earlier in after.cautions.leapt_from.items():
+        if (origin := after.origin_of(key)) and origin.report_id == statement.report_id:
+            detail = (
+                f"{CATALOGUE[key].label}が {earlier:,} から {values[key]:,} に急増しました。確認中として集計します。"
+                "正しければ同じ数をもう一度報告し、誤りなら訂正してください"
+            )
+            yield _on_figure("figure_leapt", key, detail)
+    for key in sorted(after.cautions.not_restated):
+        if any(grade in report.figures for grade in REGRADED_AS[key]):
+            figure = CATALOGUE[key]
+            detail = (
+                f"前の{figure.label} {values[key]:,}{figure.unit} が残ったまま、他の区分が増えています。"
+                f"二重に数えないよう、今の{figure.label}の数を報告してください"
+            )
+            yield _on_figure("figure_not_restated", key, detail)
+    for question in after.row_questions if after.report_id == statement.report_id else ():
+        index = [row.ref for row in getattr(report, question.section)].index(question.ref)
+        yield Notice(code=question.code, detail=question.detail, pointer=f"/{question.section}/{index}")
 
 
 def notices_on(

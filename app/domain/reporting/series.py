@@ -1,18 +1,23 @@
 """A series is one agency's reports on one area. Its standing is what they add up to: later ones replace earlier."""
 
 import hashlib
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 from app.domain.common.agencies import Agency
+from app.domain.reporting.cautions import Cautions
 from app.domain.reporting.figures import CATALOGUE, CURRENT, DERIVED, Figure, Number
+from app.domain.reporting.list_rows import Refiling, RowQuestion, refile
 from app.domain.reporting.readings import Certainty, Figures, Reading
 from app.domain.reporting.reports import Sections, Stage
-from app.domain.reporting.sections.base import Boxes
+from app.domain.reporting.sections.base import Boxes, section_of, unflatten, without_spell
 from app.domain.reporting.sections.counts import number_in
+from app.domain.reporting.sections.isolation import figures_of
+
+T = TypeVar("T")
 
 
 @lru_cache(maxsize=256)
@@ -27,6 +32,13 @@ def is_level(path: str) -> bool:
     return path.rpartition(".")[2].startswith("current_")
 
 
+def _levels(figures: Figures, boxes: Boxes) -> dict[str, Number]:
+    stated = {key: value for key in CURRENT if (value := figures.values.get(key)) is not None}
+    return stated | {
+        path: number for path, value in boxes.items() if is_level(path) and (number := number_in(value)) is not None
+    }
+
+
 @dataclass
 class Statement:
     """The part of a stored report that counts."""
@@ -39,6 +51,9 @@ class Statement:
     figures: Figures
     boxes: Boxes
     relay_requested: bool = False
+    revision: int = 1
+    replaced: Mapping[str, Number | None] = field(default_factory=dict)
+    """The figures of its earlier revisions, and of the prefecture's copy of it."""
 
     @property
     def order(self) -> tuple[datetime, int, int]:
@@ -47,17 +62,11 @@ class Statement:
     @cached_property
     def levels(self) -> dict[str, Number]:
         """The values that rise and fall, and so have a peak: such figures, and such boxes."""
-        values = self.figures.values
-        figures = {key: value for key in CURRENT if (value := values.get(key)) is not None}
-        return figures | {
-            path: number
-            for path, value in self.boxes.items()
-            if is_level(path) and (number := number_in(value)) is not None
-        }
+        return _levels(self.figures, self.boxes)
 
     @property
     def shape(self) -> int:
-        """Equal for reports that touch the same things, of which only the latest can still stand."""
+        """Equal for reports that touch the same things. Release 0.1.0 reads it, and may be running beside this one."""
         digest = _digest_of_keys(tuple(self.figures.values), tuple(self.figures.marks)).copy()
         digest.update(" ".join(("", *sorted(self.boxes))).encode() + bytes([self.relay_requested]))
         return int.from_bytes(digest.digest(), signed=True)
@@ -81,10 +90,23 @@ class Standing:
     number: int | None = None
     stage: Stage = Stage.FLASH
     relay_requested: bool = False
+    cautions: Cautions = field(default_factory=Cautions)
+    unchanged_at: datetime | None = None
+    """When the agency last reported that nothing had changed."""
+    is_outdated: bool = field(default=False, compare=False)
+    """Whether release 0.1.0 folded it, by its own rules."""
+    row_questions: Sequence[RowQuestion] = field(default=(), compare=False)
+    """On the report folded in last, for its receipt. They are not stored."""
 
     @property
     def as_of(self) -> datetime | None:
         return self.origins[-1].as_of if self.origins else None
+
+    @cached_property
+    def facts_as_of(self) -> datetime | None:
+        """The time of its newest figure or fact. A record of the relief act is a decision, and is neither."""
+        told = (each.as_of for each in reversed(self.origins) if not _is_relief_act_alone(each))
+        return max(filter(None, (next(told, None), self.unchanged_at)), default=None)
 
     @property
     def report_id(self) -> str | None:
@@ -103,25 +125,49 @@ class Standing:
 
     def followed_by(self, statement: Statement) -> "Standing":
         """Fold in a report that is later than all before it."""
-        given = statement.figures
+        refiling = refile(self.boxes, statement.boxes)
+        before = self._with_spells_ended(refiling) if refiling.ended else self
+        boxes = before.boxes | refiling.given
+        given = _with_isolated_counted(statement.figures, before, boxes, refiling.given)
         # 未確認 brings no number: an earlier number keeps its own report and as-of time.
         marks_alone = [key for key in given.marks if self.figures.values.get(key) is None]
-        stated = frozenset(given.values).union(marks_alone, statement.boxes)
-        origins = [each._replace(keys=each.keys - stated) for each in self.origins if not each.keys <= stated]
+        stated = frozenset(given.values).union(marks_alone, refiling.given)
+        origins = [each._replace(keys=each.keys - stated) for each in before.origins if not each.keys <= stated]
         origins.append(Origin(statement.report_id, statement.as_of, stated))
-        peaks = dict(self.peaks)
-        for key, value in statement.levels.items():
+        is_as_sent = given is statement.figures and refiling.given is statement.boxes
+        peaks = dict(before.peaks)
+        for key, value in (statement.levels if is_as_sent else _levels(given, refiling.given)).items():
             if value >= peaks.get(key, 0):
                 peaks[key] = value
+        figures = self.figures.followed_by(given)
+        for key in figures.marks:
+            if figures.values.get(key, 0) is None:  # stored as the mark alone
+                del figures.values[key]
         return Standing(
-            self.figures.followed_by(given),
+            figures,
             peaks,
-            self.boxes | statement.boxes,
+            boxes,
             origins,
             statement.number,
             statement.stage,
             self.relay_requested or statement.relay_requested,
+            self.cautions.followed_by(
+                self.figures.values, given, statement.replaced, is_correction=statement.revision > 1
+            ),
+            self.unchanged_at if given.values or given.marks or statement.boxes else statement.as_of,
+            row_questions=refiling.questions,
         )
+
+    def _with_spells_ended(self, refiling: Refiling) -> "Standing":
+        def moved(by_path: Mapping[str, T]) -> dict[str, T]:
+            kept = {refiling.ended[path]: value for path, value in by_path.items() if path in refiling.ended}
+            return kept | {path: value for path, value in by_path.items() if not refiling.moves_on(path)}
+
+        boxes = moved(self.boxes)
+        boxes |= {path: section_of(path)[1] for path in refiling.ended.values() if path.endswith("].ref")}
+        boxes = {path: boxes[path] for path in (*self.boxes, *boxes) if path in boxes}  # rows keep their order
+        origins = [each._replace(keys=frozenset(moved(dict.fromkeys(each.keys)))) for each in self.origins]
+        return replace(self, boxes=boxes, peaks=moved(self.peaks), origins=origins)
 
     @classmethod
     def of(cls, statements: Iterable[Statement]) -> "Standing":
@@ -143,6 +189,8 @@ class Standing:
             "number": self.number,
             "stage": self.stage,
             "relay_requested": self.relay_requested,
+            "cautions": self.cautions.to_json(),
+            "unchanged_at": self.unchanged_at,
         }
 
     @classmethod
@@ -160,7 +208,37 @@ class Standing:
             stored["number"],
             Stage(stored["stage"]),
             stored["relay_requested"],
+            Cautions.from_json(stored["cautions"]) if "cautions" in stored else Cautions(),
+            datetime.fromisoformat(stored["unchanged_at"]) if stored.get("unchanged_at") else None,
+            is_outdated="cautions" not in stored,
         )
+
+
+def _is_relief_act_alone(origin: Origin) -> bool:
+    return bool(origin.keys) and all(key.startswith("relief_act[") for key in origin.keys)
+
+
+def _isolated_rows(boxes: Boxes) -> list[Boxes]:
+    rows = unflatten(boxes, only=("isolated_sites",)).get("isolated_sites", ())
+    return [row for row in rows if row["ref"] == without_spell(row["ref"])]
+
+
+def _with_isolated_counted(given: Figures, before: Standing, boxes: Boxes, stated: Boxes) -> Figures:
+    """The figures of a report that touches the list of isolated settlements follow the list, unless it states them.
+
+    A number stated earlier stands for as long as the list is too short to account for it.
+    """
+    if not any(path.startswith("isolated_sites[") for path in stated):
+        return given
+    rows, counted = _isolated_rows(boxes), Figures(dict(given.values), dict(given.marks))
+    listed_before = figures_of(_isolated_rows(before.boxes))
+    ever_isolated = figures_of([row | {"resolved_at": None} for row in rows])
+    for key, reading in figures_of(rows).items():
+        earlier = before.figures.values.get(key) or 0
+        if key not in given and (earlier == listed_before[key].value or earlier <= (ever_isolated[key].value or 0)):
+            counted.values[key] = reading.value
+            counted.put(key, reading)
+    return counted
 
 
 @dataclass(frozen=True, slots=True)
@@ -184,9 +262,15 @@ def _terms(figure: Figure) -> tuple[Figure, ...]:
     return (*subtotals, *(CATALOGUE[part] for part in figure.parts if part not in covered))
 
 
-_TERMS = {figure.key: _terms(figure) for figure in DERIVED}
-INSIDE = {figure.key: frozenset(figure.parts).union(each.key for each in _TERMS[figure.key]) for figure in DERIVED}
+TERMS = {figure.key: _terms(figure) for figure in DERIVED}
+INSIDE = {figure.key: frozenset(figure.parts).union(each.key for each in TERMS[figure.key]) for figure in DERIVED}
 """The parts and subtotals of each derived figure."""
+# Forms have no box for these two grades, so a table that fills in every other part has given them all.
+_RARE_GRADES = ("homes_medium_half", "homes_quasi_half")
+EVERY_PART = {
+    figure.key: [part for part in figure.parts if len(figure.parts) == 2 or not part.startswith(_RARE_GRADES)]
+    for figure in DERIVED
+}
 
 
 def sum_of_parts(figure: Figure, figures: Figures) -> Reading | None:
@@ -196,7 +280,7 @@ def sum_of_parts(figure: Figure, figures: Figures) -> Reading | None:
         return None
     known, marks = [], []
     mark: Certainty | None
-    for term in _TERMS[figure.key]:
+    for term in TERMS[figure.key]:
         if term.parts and (subtotal := derive(term, figures)):
             value, mark = subtotal.value, None if subtotal.certainty is Certainty.EXACT else subtotal.certainty
         else:
@@ -216,10 +300,10 @@ def derive(figure: Figure, figures: Figures) -> Reading | None:
 
     A reported whole counts while some part is unknown: 負傷者10 with 重傷2 is still 10, and 負傷者多数 is still 多数.
     """
-    if figure.key not in _TERMS or (parts := sum_of_parts(figure, figures)) is None:
+    if figure.key not in TERMS or (parts := sum_of_parts(figure, figures)) is None:
         return None
     whole, mark = figures.values.get(figure.key), figures.marks.get(figure.key)
-    if (not whole and not mark) or all(figures.values.get(part) is not None for part in figure.parts):
+    if (not whole and not mark) or all(figures.values.get(part) is not None for part in EVERY_PART[figure.key]):
         return parts
     if whole and whole > (parts.value or 0):
         return None

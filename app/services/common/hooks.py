@@ -1,8 +1,9 @@
 """The kinds of work that `app.services.wiring` lists: at start, on a timer, or after an incident has changed."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
+from uuid import UUID
 
 from app.domain.counting.totals import Totals
 
@@ -11,6 +12,13 @@ if TYPE_CHECKING:
 
 Job = Callable[["Hub"], Awaitable[object]]
 Review = Callable[["Hub", Totals], Awaitable[object]]
+RegisterCounts = Mapping[str, Mapping[str, int]]
+"""The people in the casualty register, by area and figure."""
+Registered = Callable[["Hub", UUID], Awaitable[RegisterCounts]]
+
+
+async def nobody_registered(hub: "Hub", incident_id: UUID) -> RegisterCounts:
+    return {}
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,7 +11,7 @@ from app.domain.common.agencies import Actor, Agency, AgencyKind, Role
 from app.domain.common.places import Prefecture
 from app.domain.common.times import JST
 from app.domain.profiles import Profile
-from app.services.common.hooks import Review
+from app.services.common.hooks import Registered, Review, nobody_registered
 from app.services.common.offload import BULK, URGENT
 from app.settings import Settings
 from app.store.database import Database
@@ -34,6 +34,8 @@ class Hub:
     """Set when the process has been asked to stop, so that long answers can end."""
     reviews: Sequence[Review] = ()
     """What follows a change to an incident, in order."""
+    registered: Registered = field(default=nobody_registered, kw_only=True)
+    """Asks the casualty register, for the rooms that come before it."""
     _resources: dict[Any, Any] = field(default_factory=dict)
     _caches: dict[Any, tuple[str, Any]] = field(default_factory=dict)
 

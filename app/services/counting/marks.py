@@ -1,6 +1,7 @@
 """How another room puts a total in doubt."""
 
 from collections.abc import Iterable
+from dataclasses import asdict
 from uuid import UUID
 
 from sqlmodel import col, select
@@ -12,7 +13,7 @@ from app.store.tables.marks import MarkRow
 
 
 def _mark(row: MarkRow) -> Mark:
-    return Mark(row.area, row.figure, DoubtReason(row.reason), row.text)
+    return Mark(row.area, row.figure, DoubtReason(row.reason), row.text, row.below, row.ruling)
 
 
 async def marks_of(hub: Hub, incident_id: UUID) -> list[StoredMark]:
@@ -46,7 +47,7 @@ async def sync(hub: Hub, incident_id: UUID, source: str, marks: Iterable[Mark]) 
                 row.ended_at = hub.now()
         for mark in wanted:
             if mark not in in_force:
-                said = {"area": mark.area, "figure": mark.figure, "reason": mark.reason.value, "text": mark.text}
+                said = asdict(mark) | {"reason": mark.reason.value}
                 session.add(MarkRow(incident_id=incident_id, source=source, raised_at=hub.now(), **said))
         await session.flush()
     return True

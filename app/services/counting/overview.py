@@ -22,7 +22,7 @@ async def open_incidents(hub: Hub, actor: Actor, page: PageRequest) -> OpenIncid
     found = await incidents.listing(hub, page, is_open=True)
     async with hub.db.connection() as connection:
         by_id = await states(connection, [each.id for each in found.items])
-    kept, items = hub.resource(_summaries), []
+    kept, items = hub.cache(_summaries), []
     if len(kept) > _KEPT:
         kept.clear()
     for incident in found.items:

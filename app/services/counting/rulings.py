@@ -1,7 +1,7 @@
 """The prefecture settles the count of dead and missing."""
 
 from collections.abc import Iterator, Sequence
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from sqlmodel import col, select
 
@@ -13,13 +13,16 @@ from app.domain.common.models import Notice
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import Conflict, Invalid
 from app.domain.common.text import nearest, unknown_name
-from app.domain.counting.area_totals import NO_FIGURE, AreaTotals
+from app.domain.counting.area_totals import NO_FIGURE
+from app.domain.counting.figure_checks import figures_to_check
 from app.domain.counting.reconciliation import Confirmation, MadeRuling, RulingIn, describe_claims, whole_version
-from app.domain.counting.rulings import UNSETTLED, Status
+from app.domain.counting.ruling_checks import claims_seen, implausible_figures, notices_on_ruling
+from app.domain.counting.rulings import UNSETTLED, Ruling, Status
 from app.domain.counting.totals import UNPLACED, Totals
 from app.domain.reporting.figures import CATALOGUE, RULED
 from app.domain.reporting.readings import Figures
 from app.services.activity import journal, tasks
+from app.services.common.hooks import RegisterCounts
 from app.services.common.hub import Hub
 from app.services.counting import totals
 from app.services.reporting import incidents
@@ -36,29 +39,30 @@ def _claims_changed() -> Conflict:
     return Conflict("claims_changed", "突合表を開いた後に報告か確定が変わりました。読み直してから確定してください")
 
 
-def _doubts(wanted: RulingIn, area: AreaTotals | None) -> list[Notice]:
-    after = (area.readings.values if area else {}) | wanted.figures.values
-    if after.get("deaths") is not None and (after.get("deaths_related") or 0) > (after["deaths"] or 0):
-        return [Notice(code="part_exceeds_whole", detail="災害関連死者が死者を上回っています", pointer="/figures")]
-    return []
-
-
-async def _rule(hub: Hub, actor: Actor, now: Totals, wanted: RulingIn) -> MadeRuling:
+def weigh(hub: Hub, now: Totals, wanted: RulingIn, registered: RegisterCounts) -> tuple[Ruling, list[Notice]]:
+    """The ruling as it would be made, and its warnings."""
     area = now.area(wanted.area)
     if wanted.claims_version and (area is None or area.claims_version != wanted.claims_version):
         raise _claims_changed()
-    seen = {
-        key: {claim.agency: claim.stated for claim in area.claims_on(key)} if area else {}
-        for key in wanted.figures.values
-    }
+    implausible = implausible_figures(wanted, area, registered.get(wanted.area, {}))
+    figures = {key: None if value is None else int(value) for key, value in wanted.figures.values.items()}
+    seen = claims_seen(wanted, area)
+    ruling = Ruling(uuid4(), wanted.area, figures, seen, wanted.reason, hub.now(), wanted.dead, implausible)
+    return ruling, list(notices_on_ruling(ruling, area))
+
+
+async def _rule(hub: Hub, actor: Actor, now: Totals, wanted: RulingIn, registered: RegisterCounts) -> MadeRuling:
+    ruling, warnings = weigh(hub, now, wanted, registered)
     row = RulingRow(
+        id=ruling.id,
         incident_id=now.incident.id,
-        area=wanted.area,
-        figures=wanted.figures.values,
-        claims_seen=seen,
-        dead=[each.model_dump(mode="json") for each in wanted.dead],
-        reason=wanted.reason,
-        made_at=hub.now(),
+        area=ruling.area,
+        figures=ruling.figures,
+        claims_seen=ruling.claims_seen,
+        implausible=ruling.implausible or None,
+        dead=[each.model_dump(mode="json") for each in ruling.dead],
+        reason=ruling.reason,
+        made_at=ruling.made_at,
         made_by=actor.name,
         token_id=actor.token_id,
     )
@@ -68,32 +72,48 @@ async def _rule(hub: Hub, actor: Actor, now: Totals, wanted: RulingIn) -> MadeRu
     await journal.record(
         hub, actor, "ruling.made", incident=now.incident, subject=row.id, detail=detail, audience=Audience.ALL
     )
-    return _made(row, _doubts(wanted, area))
+    return _made(row, warnings)
 
 
 async def _locked_totals(hub: Hub, incident_id: UUID) -> Totals:
     return await totals.current(hub, (await incidents.root(hub, incident_id, lock=True)).id)
 
 
-async def rule_all(hub: Hub, actor: Actor, incident_id: UUID, wanted: Sequence[RulingIn]) -> list[MadeRuling]:
+async def _rule_each(
+    hub: Hub, actor: Actor, now: Totals, wanted: Sequence[RulingIn], registered: RegisterCounts
+) -> list[MadeRuling]:
+    made = [await _rule(hub, actor, now, each, registered) for each in wanted]
+    if made:
+        await incidents.touch(hub, now.incident.id)
+    return made
+
+
+async def rule_all(
+    hub: Hub, actor: Actor, incident_id: UUID, wanted: Sequence[RulingIn], *, from_register: bool = False
+) -> list[MadeRuling]:
     """Several areas at once, all or nothing. A ruling may open an unassigned row."""
+    counts = {each.area: {key: int(n or 0) for key, n in each.figures.values.items()} for each in wanted}
     async with hub.db.transaction():
-        now = await _locked_totals(hub, incident_id)
-        made = [await _rule(hub, actor, now, each) for each in wanted]
-        if made:
-            await incidents.touch(hub, now.incident.id)
-        return made
+        return await _rule_each(
+            hub, actor, await _locked_totals(hub, incident_id), wanted, counts if from_register else {}
+        )
+
+
+def refuse_unknown_row(now: Totals, wanted: RulingIn) -> None:
+    """A mistyped label would count its people twice."""
+    if wanted.unassigned and now.area(wanted.area) is None:
+        suggestion = nearest(wanted.unassigned, (each.name for each in now.unassigned))
+        raise Invalid.field(
+            "unknown_row", "/unassigned", unknown_name("行", suggestion) + "。先にその行を報告してください"
+        )
 
 
 async def rule(hub: Hub, actor: Actor, incident_id: UUID, wanted: RulingIn) -> MadeRuling:
+    registered = await hub.registered(hub, incident_id)
     async with hub.db.transaction():
         now = await _locked_totals(hub, incident_id)
-        if wanted.unassigned and now.area(wanted.area) is None:  # a mistyped label would count its people twice
-            suggestion = nearest(wanted.unassigned, (each.name for each in now.unassigned))
-            raise Invalid.field(
-                "unknown_row", "/unassigned", unknown_name("行", suggestion) + "。先にその行を報告してください"
-            )
-        return (await rule_all(hub, actor, incident_id, [wanted]))[0]
+        refuse_unknown_row(now, wanted)
+        return (await _rule_each(hub, actor, now, [wanted], registered))[0]
 
 
 async def confirm_agreed(hub: Hub, actor: Actor, incident_id: UUID, given: Confirmation) -> list[MadeRuling]:
@@ -141,7 +161,9 @@ async def ask_for_rulings(hub: Hub, now: Totals) -> None:
     for area in now.areas:
         if keys := [key for key in area.claims if area.figures.get(key, NO_FIGURE).status in UNSETTLED]:
             changed = any(area.figures[key].status is Status.REVIEW for key in keys)
-            title = f"{area.name}: " + ("確定後に報告が変わりました" if changed else "機関の間で人的被害の数が違います")
+            title = f"{area.name}: " + (
+                "確定後に報告か名簿が変わりました" if changed else "機関の間で人的被害の数が違います"
+            )
             detail = "\n".join(describe_claims(area, key) for key in keys)
             data = {"municipality": area.code, "unassigned": unassigned_label(area.area), "figures": keys}
             disputes.append(Need(area.area, title, detail, data, priority=500, closable=False))
@@ -159,3 +181,4 @@ async def ask_for_rulings(hub: Hub, now: Totals) -> None:
         if check.exceeds and check.figure in RULED
     ]
     await tasks.sync(hub, now.incident, "cross_check", [*excesses, *_casualties_in_two_places(now)])
+    await tasks.sync(hub, now.incident, "check_figure", figures_to_check(now))

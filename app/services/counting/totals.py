@@ -16,6 +16,7 @@ from sqlmodel import col, or_, select
 
 from app.domain.common.agencies import Agency
 from app.domain.common.casualty_words import SexAndAge
+from app.domain.counting.doubts import Mark
 from app.domain.counting.rulings import Ruling
 from app.domain.counting.totals import UNPLACED, Snapshot, Totals, total_up
 from app.domain.reporting.incidents import Incident
@@ -23,6 +24,7 @@ from app.domain.reporting.readings import Figures
 from app.domain.reporting.series import Series, Standing
 from app.services.access import agencies
 from app.services.common.hub import Hub
+from app.services.counting import marks
 from app.services.reporting import incidents
 from app.store import series
 from app.store.incidents import incident_from_json
@@ -42,6 +44,7 @@ class _Context:
     rulings: Sequence[Ruling]
     baseline: Snapshot | None
     baseline_number: int | None
+    marks: Sequence[Mark]
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,7 +76,14 @@ async def rulings_of(hub: Hub, incident_ids: Sequence[UUID], until: datetime | N
         rows = await session.exec(query.where(RulingRow.made_at <= until) if until else query)
     return [
         Ruling(
-            row.id, row.area, row.figures, row.claims_seen, row.reason, row.made_at, [SexAndAge(**d) for d in row.dead]
+            row.id,
+            row.area,
+            row.figures,
+            row.claims_seen,
+            row.reason,
+            row.made_at,
+            [SexAndAge(**d) for d in row.dead],
+            row.implausible or {},
         )
         for row in rows
     ]
@@ -85,10 +95,12 @@ async def _context(hub: Hub, incident: Incident, joined: Sequence[Incident], unt
         baseline = (await session.exec((query.where(BaselineRow.at <= until) if until else query).limit(1))).first()
         counted_here = [] if incident.joined_into else [incident.id, *(each.id for each in joined)]
         rulings = await rulings_of(hub, counted_here, until)
+        raised = await marks.marks_of(hub, incident.id) if counted_here else []
+    in_force = [each.mark for each in raised if (each.holds_at(until) if until else each.ended_at is None)]
     if baseline is None:
-        return _Context(incident, joined, rulings, None, None)
+        return _Context(incident, joined, rulings, None, None, in_force)
     snapshot = {area: Figures.from_json(values).values for area, values in baseline.figures.items()}
-    return _Context(incident, joined, rulings, snapshot, baseline.number)
+    return _Context(incident, joined, rulings, snapshot, baseline.number, in_force)
 
 
 def _total_up(
@@ -101,7 +113,9 @@ def _total_up(
 ) -> Totals:
     every = (Series(by_id[key.agency], key.area, standing) for key, standing in standings.items())
     unchanged = {each.area: each for each in (earlier.areas if earlier else ()) if each.area not in changed_areas}
-    totals = total_up(hub.prefecture, context.incident, every, context.rulings, unchanged=unchanged)
+    totals = total_up(
+        hub.prefecture, context.incident, every, context.rulings, unchanged=unchanged, marks=context.marks
+    )
     totals.joined, totals.baseline, totals.baseline_number = context.joined, context.baseline, context.baseline_number
     return totals
 
@@ -135,7 +149,7 @@ async def current(hub: Hub, incident_id: UUID, *, follow_join: bool = True) -> T
     incident, version = incident_from_json(found[0]), found[1]
     if incident.joined_into and follow_join:
         return await current(hub, incident.joined_into)
-    cache = hub.resource(_cache)
+    cache = hub.cache(_cache)
     entry = cache[incident.id] = cache.pop(incident.id, _Entry())
     if len(cache) > _CACHED_INCIDENTS:
         cache.popitem(last=False)

@@ -81,7 +81,7 @@ async def trends(
     """
     now = await totals.current(hub, incident_id)
     question = Question(tuple(dict.fromkeys(keys)), municipality, at_most)
-    cache = hub.resource(_cache)
+    cache = hub.cache(_cache)
     kept = cache[now.incident.id, question] = cache.pop((now.incident.id, question), _Kept())
     if len(cache) > _KEPT:
         cache.popitem(last=False)

@@ -1,6 +1,7 @@
 """Taking a report in. When `submit` returns, the report is committed, or part of the caller's transaction."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 from uuid import UUID
 
 from app.domain.common.agencies import Actor
@@ -8,7 +9,9 @@ from app.domain.common.models import Notice
 from app.domain.common.problems import Conflict, Unavailable
 from app.domain.reporting import placement
 from app.domain.reporting.receipts import Receipt
+from app.domain.reporting.report_notices import NEVER_REPORTED, notices_on_version
 from app.domain.reporting.reports import ReportIn
+from app.domain.reporting.revisions import VOID, Version, counting
 from app.domain.reporting.series import Series, Standing, Statement
 from app.services.access import contacts
 from app.services.common.hub import Hub
@@ -22,6 +25,23 @@ from app.store.tables.reports import PersonalBoxesRow, ReportRow, WithdrawalRow
 _ATTEMPTS = 200  # each lost attempt means that another report on the same series went through
 
 
+class Folded(NamedTuple):
+    standing: Standing
+    notices: list[Notice]
+
+
+async def _ways_out(hub: Hub, place: Filing, earlier: Revision) -> str:
+    """A new number comes first: a second department that takes the advice to correct would erase the first's report."""
+    if not place.number:
+        return f"この報告は別の内容で受付済みです。訂正なら corrects: {earlier.id} と reason を付けてください"
+    async with hub.db.connection() as connection:
+        free = await series.next_number(connection, place.incident_id, series.SeriesKey(place.agency.id, place.area))
+    return (
+        f"第{place.number}報は別の内容で受付済みです。続報や別の部署の報告なら、第{free}報（number: {free}）として送ってください。"
+        f"訂正なら revision: {earlier.revision + 1} と reason を付けます。訂正は第{place.number}報の全体を置き換えます"
+    )
+
+
 async def _repeat(hub: Hub, place: Filing, earlier: Revision) -> list[Notice]:
     """The warnings for a report that is already here. One that only shares its number is refused."""
     async with hub.db.session() as session:
@@ -30,9 +50,7 @@ async def _repeat(hub: Hub, place: Filing, earlier: Revision) -> list[Notice]:
         withdrawn = await session.get(WithdrawalRow, stored.id)
     given = place.content
     if earlier.fingerprint != given.fingerprint or (given.personal and (personal and personal.boxes) != given.personal):
-        what = f"第{place.number}報" if place.number else "この報告"
-        how = f"revision: {earlier.revision + 1}" if place.number else f"corrects: {earlier.id}"
-        raise Conflict("report_conflict", f"{what}は別の内容で受付済みです。訂正なら {how} と reason を付けてください")
+        raise Conflict("report_conflict", await _ways_out(hub, place, earlier))
     warnings = [Notice.model_validate(each) for each in stored.warnings]
     if withdrawn:
         detail = "この報告は取り下げ済みで、集計されていません。戻すには訂正として送ってください"
@@ -48,15 +66,21 @@ async def _what_stands(hub: Hub, place: Filing) -> SeriesState:
     return state
 
 
-async def _standing_with(hub: Hub, place: Filing, state: SeriesState, statement: Statement) -> Standing:
-    if state.revisions and state.revisions[-1].revision > place.revision:
-        return state.standing  # its own correction overtook it on the way
-    if not state.revisions and state.standing.precedes(statement.as_of, statement.number):
-        return state.standing.followed_by(statement)
+async def _standing_with(hub: Hub, place: Filing, state: SeriesState, statement: Statement) -> Folded:
+    if place.lineage.startswith(VOID):
+        return Folded(state.standing, [NEVER_REPORTED])
+    has_other_versions = bool(state.revisions) or state.has_twin
+    is_latest = state.standing.precedes(statement.as_of, statement.number)
+    if is_latest and not has_other_versions and not state.standing.is_outdated:
+        return Folded(state.standing.followed_by(statement), [])
+    key = series.SeriesKey(place.agency.id, place.area)
     async with hub.db.connection() as connection:
-        stored = await series.statements(connection, state.root.id, series.SeriesKey(place.agency.id, place.area))
-    replaced = {each.id for each in state.revisions}
-    return Standing.of([*(each for each in stored if each.report_id not in replaced), statement])
+        stored = await series.statements(connection, state.root.id, key)
+        others = await series.versions(connection, place.incident_id, key, place.lineage) if has_other_versions else []
+    own, other_ids = Version(statement, place.lineage), {each.statement.report_id for each in others}
+    unrelated = [each for each in stored if each.report_id not in other_ids]
+    counts = counting([*others, own])
+    return Folded(Standing.of([*unrelated, counts] if counts else unrelated), list(notices_on_version(own, others)))
 
 
 async def _what_it_comes_to(hub: Hub, place: Filing, state: SeriesState) -> Draft:
@@ -66,18 +90,42 @@ async def _what_it_comes_to(hub: Hub, place: Filing, state: SeriesState) -> Draf
             unchanged, warnings = Series(place.agency, place.area, state.standing), await _repeat(hub, place, earlier)
             return Draft(receipt_for(hub, earlier.id, state, unchanged, warnings, registry, repeated=True), None)
     statement = statement_of(place)
-    return draft(hub, place, state, statement, await _standing_with(hub, place, state, statement), registry)
+    standing, notices = await _standing_with(hub, place, state, statement)
+    return draft(hub, place, state, statement, standing, registry, notices)
 
 
-async def submit(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) -> Receipt:
-    """The story of a report. No lock is held: if its series moves before the write, it starts again from what stands."""
-    place = await place_report(hub, actor, incident_id, report)  # who sends it, and what it says
+async def _store(hub: Hub, place: Filing) -> Receipt:
+    """No lock is held: if its series moves before the write, it starts again from what stands."""
     for _ in range(_ATTEMPTS):
         state = await _what_stands(hub, place)
         receipt, write = await _what_it_comes_to(hub, place, state)
         if write is None or await write_report(hub.db, write):  # a repeat has nothing to store
             return receipt
     raise Unavailable("series_busy", "同じ機関・市町村の報告が集中しています。もう一度送ってください")
+
+
+async def submit(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) -> Receipt:
+    """The story of a report: who sends it and what it says, then what it comes to, then the write."""
+    return await _store(hub, await place_report(hub, actor, incident_id, report))
+
+
+async def submit_no_change(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) -> Receipt:
+    """From an agency that has reported nothing it says nothing, so it is stored and does not count."""
+    place = await place_report(hub, actor, incident_id, report)
+    root = await incidents.root(hub, incident_id)
+    async with hub.db.connection() as connection:
+        if not await series.has_reported(connection, root.id, place.agency.id):
+            place.lineage = VOID + place.lineage
+    return await _store(hub, place)
+
+
+async def foresee(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) -> tuple[Receipt, Series]:
+    """The receipt that a report would get, and its series as it would stand. Nothing is stored."""
+    place = await place_report(hub, actor, incident_id, report)
+    state = await _what_stands(hub, place)
+    receipt = (await _what_it_comes_to(hub, place, state)).receipt
+    folded = None if receipt.repeated else await _standing_with(hub, place, state, statement_of(place))
+    return receipt, Series(place.agency, place.area, folded.standing if folded else state.standing)
 
 
 async def prepare(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) -> Draft:

@@ -1,6 +1,7 @@
 """What a report comes to, given the state of its series: its warnings, its receipt and its write. Nothing here waits."""
 
 import sys
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 from uuid import uuid4
 
@@ -9,7 +10,7 @@ from app.domain.common.models import Notice
 from app.domain.duties.town_halls import office_check_notices
 from app.domain.reporting.drills import drill_notices
 from app.domain.reporting.receipts import Receipt
-from app.domain.reporting.report_notices import notices_on
+from app.domain.reporting.report_notices import notices_on, notices_on_fold
 from app.domain.reporting.series import Series, Standing, Statement
 from app.services.common.hub import Hub
 from app.services.reporting import criteria
@@ -28,7 +29,7 @@ class Draft(NamedTuple):
 def statement_of(place: Filing) -> Statement:
     """The report as its series will hold it. It has no row yet, so it sorts after all that have."""
     report = place.report
-    said = report.stage, report.figures, place.content.boxes, report.relay_requested
+    said = report.stage, report.figures, place.content.boxes, report.relay_requested, place.revision
     return Statement(str(uuid4()), report.as_of, place.number, sys.maxsize, *said)
 
 
@@ -39,7 +40,7 @@ def _warnings(hub: Hub, place: Filing, state: SeriesState, after: Series) -> lis
     )
     warnings += office_check_notices(hub.profile.office_check_from, after)
     warnings += drill_notices(state.root, place.content.boxes)
-    if place.revision > 1 and not state.revisions:
+    if place.revision > 1 and not state.revisions and not state.has_twin:
         warnings.append(Notice(code="original_missing", detail="訂正の元の報告が届いていません", pointer="/revision"))
     if state.incident.joined_into:
         warnings.append(Notice(code="incident_joined", detail=f"この事案は「{state.root.name}」に統合されています"))
@@ -105,11 +106,17 @@ def receipt_for(
 
 
 def draft(
-    hub: Hub, place: Filing, state: SeriesState, statement: Statement, standing: Standing, registry: Registry
+    hub: Hub,
+    place: Filing,
+    state: SeriesState,
+    statement: Statement,
+    standing: Standing,
+    registry: Registry,
+    notices: Sequence[Notice] = (),
 ) -> Draft:
-    """`standing` is the series with this report in it."""
+    """`standing` is the series with this report in it, and `notices` what was noticed in putting it there."""
     after = Series(place.agency, place.area, standing)
-    warnings = _warnings(hub, place, state, after)
+    warnings = [*notices, *_warnings(hub, place, state, after), *notices_on_fold(place.report, statement, standing)]
     # Made first, so that nothing can fail between the commit and the answer.
     receipt = receipt_for(hub, statement.report_id, state, after, warnings, registry, repeated=False)
     columns = _columns(hub, place, statement, warnings)

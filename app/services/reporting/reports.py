@@ -18,6 +18,7 @@ from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import Conflict, NotFound
 from app.domain.reporting.readings import Figures
 from app.domain.reporting.receipts import StoredReport, Withdrawal
+from app.domain.reporting.revisions import COPY, rank, twin_of
 from app.domain.reporting.sections.base import Boxes, unflatten
 from app.services.activity import journal
 from app.services.common.hub import Hub
@@ -56,24 +57,28 @@ async def personal_boxes(hub: Hub, actor: Actor, rows: Sequence[ReportRow]) -> d
     return {each.report_id: each.boxes for each in found}
 
 
+def _report_of(version: ReportRow) -> tuple[UUID, str, str, str]:
+    return version.incident_id, version.agency_id, version.area, version.lineage.removeprefix(COPY)
+
+
 async def _views(hub: Hub, rows: Sequence[ReportRow], personal: dict[UUID, Boxes]) -> list[StoredReport]:
-    corrections = select(
+    lineages = {lineage for row in rows for lineage in (row.lineage, twin_of(row.lineage)) if lineage}
+    versions = select(
         ReportRow.incident_id, ReportRow.agency_id, ReportRow.area, ReportRow.lineage, ReportRow.revision
     ).where(  # type: ignore[call-overload]
         col(ReportRow.incident_id).in_({row.incident_id for row in rows}),
-        col(ReportRow.lineage).in_({row.lineage for row in rows}),
-        ReportRow.revision > 1,
+        col(ReportRow.agency_id).in_({row.agency_id for row in rows}),
+        col(ReportRow.lineage).in_(lineages),
     )
     async with hub.db.session() as session:
-        latest = {
-            tuple(key): revision for *key, revision in await session.exec(corrections.order_by(ReportRow.revision))
-        }
+        found = sorted(await session.exec(versions), key=lambda each: rank(each.revision, each.lineage))
+        highest = {_report_of(each): rank(each.revision, each.lineage) for each in found}
         query = select(WithdrawalRow).where(col(WithdrawalRow.report_id).in_([row.id for row in rows]))
         withdrawals = {each.report_id: each for each in await session.exec(query)}
 
     def view(row: ReportRow) -> StoredReport:
         withdrawal = withdrawals.get(row.id)
-        corrected = latest.get((row.incident_id, row.agency_id, row.area, row.lineage), 1) > row.revision
+        corrected = highest[_report_of(row)] > rank(row.revision, row.lineage)
         status: Literal["standing", "corrected", "withdrawn"]
         status = "corrected" if corrected else "withdrawn" if withdrawal else "standing"
         return StoredReport.model_validate(

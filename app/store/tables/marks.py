@@ -18,5 +18,7 @@ class MarkRow(SQLModel, table=True):
     figure: str
     reason: str
     text: str
+    below: int | None
+    ruling: UUID | None
     raised_at: datetime = time_column()
     ended_at: datetime | None = time_column(default=None)

@@ -7,11 +7,13 @@ a box left out keeps its value, and null takes it back.
 
 import re
 import unicodedata
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from functools import cache, lru_cache
+from itertools import pairwise
+from operator import attrgetter
 from typing import Annotated, Any, ClassVar, Final, Literal, Self, TypeVar, get_args
 
 from pydantic import (
@@ -30,6 +32,7 @@ from pydantic_core import to_jsonable_python
 from app.domain.common.models import Model, Notice
 from app.domain.common.problems import explain, field_errors
 from app.domain.common.text import Name, fold
+from app.domain.common.times import JST
 from app.domain.reporting.figures import Number
 from app.domain.reporting.incidents import Incident
 from app.domain.reporting.readings import Certainty, Figures, parse_number
@@ -117,6 +120,10 @@ class Record(Section):
 
     identity: ClassVar[tuple[str, ...]] = ()
     """The boxes that name the row when the reporter gives no `ref`. Never personal ones."""
+    told_apart_by: ClassVar[tuple[str, ...]] = ()
+    """The boxes in which a difference makes two rows of one `name` two things. The district comes first."""
+    period: ClassVar[tuple[str, str] | None] = None
+    """The boxes for its start and its end, if it can begin again after it has ended."""
 
     ref: Annotated[Name, BeforeValidator(_number_as_text)] | None = box(
         "整理番号", "同じ行を次の報告で更新するための番号。個人名は使わないでください"
@@ -134,7 +141,54 @@ class Record(Section):
         return self
 
 
+_SPELL = re.compile(r"#\d{8}T\d{6}$")
+_ROOM_FOR_A_REF = 180
+
+
+def namesake_ref(name: str, places: Iterable[str | None]) -> str:
+    """公民館/甲地区"""
+    return "/".join([name, *(fold(each) for each in places if each)])[:_ROOM_FOR_A_REF]
+
+
+def spell_ref(ref: str, start: datetime) -> str:
+    """The ref of a spell that is over. The latest spell has the plain one."""
+    return f"{ref[:_ROOM_FOR_A_REF]}#{start.astimezone(JST):%Y%m%dT%H%M%S}"
+
+
+def without_spell(ref: str) -> str:
+    return _SPELL.sub("", ref) if "#" in ref else ref
+
+
+def _sharing_a_ref(records: list[Record]) -> list[list[Record]]:
+    by_ref: dict[str | None, list[Record]] = {}
+    for record in records:
+        by_ref.setdefault(record.ref, []).append(record)
+    return [alike for alike in by_ref.values() if len(alike) > 1]
+
+
+def _part_namesakes(alike: list[Record]) -> None:
+    for record in alike:
+        if record.told_apart_by and record.ref == fold(vars(record).get("name") or ""):
+            record.ref = namesake_ref(record.ref or "", (getattr(record, name) for name in record.told_apart_by))
+
+
+def _part_spells(alike: list[Record]) -> None:
+    """Only a row that ends before the next begins is an earlier spell. Any other is still a repeat."""
+    if alike[0].period is None:
+        return
+    begins, ends = alike[0].period
+    dated = sorted((each for each in alike if isinstance(getattr(each, begins), datetime)), key=attrgetter(begins))
+    for earlier, later in pairwise(dated):
+        if isinstance(end := getattr(earlier, ends), datetime) and end <= getattr(later, begins):
+            earlier.ref = spell_ref(earlier.ref or "", getattr(earlier, begins))
+
+
 def _distinct(records: list[Record]) -> list[Record]:
+    if len({record.ref for record in records}) == len(records):
+        return records
+    for part in (_part_namesakes, _part_spells):
+        for alike in _sharing_a_ref(records):
+            part(alike)
     first: dict[str | None, int] = {}
     repeats = [index for index, record in enumerate(records) if first.setdefault(record.ref, index) != index]
     if repeats:

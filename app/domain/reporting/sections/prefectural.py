@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from app.domain.common.models import Notice
-from app.domain.reporting.sections.base import CheckContext, Record, Records, SectionSet, box, unflatten
+from app.domain.reporting.sections.base import CheckContext, Record, Records, SectionSet, box, unflatten, without_spell
 from app.domain.reporting.sections.disaster import ends_before_start
 from app.domain.reporting.sections.help_requests import (
     DispatchRequest,
@@ -38,14 +38,6 @@ from app.domain.reporting.sections.town_hall import OfficeCheck
 
 SCHOOL_DAMAGE_SECTIONS = ("school_casualties", "school_facilities", "school_supplies", "stranded_pupils")
 SCHOOL_SECTIONS = (*SCHOOL_DAMAGE_SECTIONS, "school_closures")
-
-_PERIODS = {
-    "road_sites": ("closed_at", "reopened_at"),
-    "outages": ("started_at", "restored_at"),
-    "shelter_sites": ("opened_at", "closed_at"),
-    "isolated_sites": ("isolated_at", "resolved_at"),
-    "first_aid_posts": ("opened_at", "closed_at"),
-}
 
 
 class PrefecturalSections(SectionSet):
@@ -96,14 +88,16 @@ _CHECKED_SECTIONS = _OWN_SECTIONS.union(tally.section for tally in TALLIES)
 
 
 def _reversed_periods(given: Mapping[str, Sequence[Record]]) -> Iterator[Notice]:
-    for name, (start, end) in _PERIODS.items():
-        for index, row in enumerate(given.get(name, ())):
-            yield from ends_before_start(getattr(row, start), getattr(row, end), f"/{name}/{index}")
+    for name, rows in given.items():
+        for index, row in enumerate(rows):
+            if row.period and name in _OWN_SECTIONS:
+                start, end = (getattr(row, each) for each in row.period)
+                yield from ends_before_start(start, end, f"/{name}/{index}")
 
 
 def _repeated_rows(name: str, given: Sequence[Record], standing: Sequence[Row]) -> Iterator[Notice]:
     """A row that is named by more or fewer of its boxes than before has become a second row."""
-    refs = {row["ref"] for row in standing}
+    refs = {without_spell(row["ref"]) for row in standing}
     fuller = {shorter: ref for ref in refs for shorter in _shortened(ref)}
     for index, row in enumerate(given):
         ref = row.ref or ""

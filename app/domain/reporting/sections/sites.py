@@ -75,6 +75,7 @@ class RoadClosure(Choice):
 
 class RoadSite(Located, Site):
     identity = ("name", "place", "section")
+    period = ("closed_at", "reopened_at")
 
     name: Line | None = box("路線名")
     road_class: Box[RoadClass] = box("区分")
@@ -134,6 +135,7 @@ class Waterworks(Choice):
 
 class Outage(Record):
     identity = ("kind", "district")
+    period = ("started_at", "restored_at")
 
     kind: Lifeline | None = box("種類")
     district: Line | None = box("地域")
@@ -195,7 +197,9 @@ class BuildingUse(Choice):
 class BuildingGrade(Choice):
     DESTROYED = "destroyed", "全壊", "流失", "流出"
     MAJOR_HALF = "major_half", "大規模半壊"
+    MEDIUM_HALF = "medium_half", "中規模半壊"
     HALF = "half", "半壊"
+    QUASI_HALF = "quasi_half", "準半壊"
     PARTIAL = "partial", "一部破損", "一部損壊"
     FLOODED_ABOVE = "flooded_above", "床上浸水"
     FLOODED_BELOW = "flooded_below", "床下浸水"
@@ -206,6 +210,7 @@ class DamagedBuilding(Zoned):
     """One building. A home needs a `ref`, because all that tells it from its neighbour is personal."""
 
     identity = ("name",)
+    told_apart_by = ("district",)
 
     use: BuildingUse | None = box("用途", "省略すると住家")
     grade: BuildingGrade | None = box("被害区分")

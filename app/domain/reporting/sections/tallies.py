@@ -8,7 +8,8 @@ from typing import Any
 from app.domain.common.models import Notice
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.readings import Certainty, Figures
-from app.domain.reporting.sections.base import UNCONFIRMED
+from app.domain.reporting.sections.base import UNCONFIRMED, without_spell
+from app.domain.reporting.sections.orders import rows_in_force
 from app.domain.reporting.sections.sites import BuildingGrade, FloodGrade, Lifeline
 
 Row = Mapping[str, Any]
@@ -37,11 +38,6 @@ def _having(**wanted: str | Collection[str | None]) -> Callable[[Row], bool]:
     return lambda row: all(row.get(name) in values for name, values in allowed.items())
 
 
-def _is_district_order(row: Row) -> bool:
-    """An order with no district is the municipality's own sum of them."""
-    return bool(row.get("district")) and row.get("level") in ("emergency", "order", "elderly")
-
-
 def _is_damaged_road(row: Row) -> bool:
     """A road closed as a precaution is not damage until a kind of damage is given."""
     return row.get("closure_cause") != "precaution" or row.get("kind") not in (None, UNCONFIRMED)
@@ -59,7 +55,7 @@ def _home_tallies() -> Iterator[Tally]:
             yield Tally(f"homes_{depth}{suffix}", "flooded_districts", _having(grade=depth), amount or "buildings")
 
 
-_HALF_OR_WORSE = ("destroyed", "major_half", "half")
+_HALF_OR_WORSE = ("destroyed", "major_half", "medium_half", "half")
 _FACILITY_FIGURES = {
     "ports": ("port", "fishing_port"),
     "erosion_control": "erosion_control",
@@ -89,8 +85,8 @@ TALLIES = (
     Tally("shelters", "shelter_sites", until="closed_at"),
     Tally("evacuees", "shelter_sites", amount="current_people", until="closed_at"),
     Tally("evacuee_households", "shelter_sites", amount="current_households", until="closed_at"),
-    Tally("evacuation_households", "evacuation_orders", _is_district_order, "households", "lifted_at"),
-    Tally("evacuation_people", "evacuation_orders", _is_district_order, "people", "lifted_at"),
+    Tally("evacuation_households", "evacuation_orders", amount="households", until="lifted_at"),
+    Tally("evacuation_people", "evacuation_orders", amount="people", until="lifted_at"),
     Tally("firefighters_deployed", "deployments", _having(corps="firefighters"), "people"),
     Tally("volunteers_deployed", "deployments", _having(corps="volunteers"), "people"),
     Tally("officials_deployed", "deployments", _having(corps="officials"), "people"),
@@ -106,7 +102,7 @@ _OPTIONAL = frozenset(
     key
     for key, figure in CATALOGUE.items()
     if "4-2" not in figure.forms or (key.startswith("homes_") and key.endswith(("_households", "_people")))
-) - {"homes_half", "homes_major_half", "homes_unclassified", "shelters", "evacuees"}
+) - {"shelters", "evacuees", *(f"homes_{grade}" for grade in BuildingGrade)}
 
 
 def _stated(figures: Figures, key: str) -> tuple[Any, bool]:
@@ -125,10 +121,18 @@ def _tallies_of(sections: frozenset[str]) -> dict[str, list[Tally]]:
     return {each.figure: [tally for tally in tallies if tally.figure == each.figure] for each in tallies}
 
 
+def _each_thing_once(section: str, rows: Sequence[Row]) -> Sequence[Row]:
+    """A road that is closed twice is one site, and a household under two orders is one household."""
+    if section == "evacuation_orders":
+        return rows_in_force(rows)
+    return [row for row in rows if row["ref"] == without_spell(row["ref"])]
+
+
 def disagreements(
     lists: Mapping[str, Sequence[Row]], figures: Figures, given_lists: Container[str], given_figures: Figures
 ) -> Iterator[Notice]:
     """Warnings for the figures whose list or count this report gives. A list with no row of a kind says nothing of it."""
+    lists = {name: _each_thing_once(name, rows) for name, rows in lists.items()}
     for key, tallies in _tallies_of(frozenset(lists)).items():
         amounts = [tally.amount_in(row) for tally in tallies for row in filter(tally.counts, lists[tally.section])]
         is_touched = amounts and (key in given_figures or any(tally.section in given_lists for tally in tallies))
