@@ -25,7 +25,8 @@ from app.services.duties import (
 from app.services.exchange import jma, jma_feeds, webhooks
 from app.services.fdma import bulletin_mail, bulletins, deliveries, fallback, outbound, relay
 from app.services.operations import alerts, bounces, messages, notices, status
-from app.services.register import matching
+from app.services.register import reconciliation, reported_people
+from app.services.register import reviews as register_reviews
 from app.settings import Settings
 from app.store.database import Database
 from app.store.schema import migrate
@@ -67,7 +68,7 @@ DUTIES: list[Duty] = [
     *WATCHES,
     Duty(jma_feeds.poll_feeds, every=2),
     Duty(reviews.review_changed_incidents, every=0.1),
-    Duty(matching.review_changed_registers, every=3),
+    Duty(register_reviews.review_changed_registers, every=3),
     Duty(obligations.watch_deadlines, every=5),
     Duty(routed_reports.notice_overdue_routed_reports, every=300),
     Duty(bulletin_mail.keep_renderer_ready, every=300),
@@ -117,7 +118,7 @@ async def open_hub(
         db = await stack.enter_async_context(Database(database_url, settings.data_dir / "sent"))
         prefecture = await _owner(db, wanted, now())
         profile = load_profile(prefecture, settings.profile, settings.tsunami_areas)
-        hub = Hub(settings, prefecture, profile, db, now, reviews=REVIEWS)
+        hub = Hub(settings, prefecture, profile, db, now, reviews=REVIEWS, after_report=reported_people.after_report, registered=reconciliation.counted_by_area)
         stack.push_async_callback(hub.close_resources)
         for job in STARTUPS:
             await job(hub)

@@ -15,6 +15,10 @@ class Stamps(NamedTuple):
 
 
 _STAMPS = "coalesce(string_agg({}::text, ' ' ORDER BY r.incident_id), '')"
+_STATEMENTS = """concat(
+    (SELECT sum(version) FROM series s WHERE s.incident_id = {root}), ' ',
+    (SELECT count(*) FROM rulings u WHERE u.incident_id = {root})
+)"""
 
 _LINKS_IN_FORCE = """
 WITH RECURSIVE family AS NOT MATERIALIZED (SELECT id, agency_id FROM casualties WHERE incident_id = ANY($1)),
@@ -97,15 +101,21 @@ async def count(connection: Any, family: Sequence[UUID]) -> int:
 
 
 async def unreviewed(connection: Any) -> list[UUID]:
-    """Incidents whose register has changed, by a join or a parting too, since their tasks were last set."""
+    """Incidents whose register, reports or rulings have changed, by a join or a parting too, since their tasks were last set."""
     query = f"""
         SELECT incident_id FROM (
             SELECT coalesce(joined_into, id) AS incident_id, {_STAMPS.format("stamp")} AS stamps
             FROM casualty_registers r JOIN incidents ON id = incident_id GROUP BY 1
         ) now FULL JOIN casualty_matchings USING (incident_id)
         WHERE stamps IS DISTINCT FROM reviewed_stamps
+           OR {_STATEMENTS.format(root="now.incident_id")} IS DISTINCT FROM reviewed_statements
     """
     return [row[0] for row in await connection.fetch(query)]
+
+
+async def statements(connection: Any, root: UUID) -> str:
+    """Changes with every report, withdrawal and ruling."""
+    return str(await connection.fetchval(f"SELECT {_STATEMENTS.format(root='$1')}", root))
 
 
 async def write(connection: Any, records: Sequence[dict[str, Any]], versions: Sequence[dict[str, Any]]) -> None:

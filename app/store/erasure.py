@@ -9,6 +9,7 @@ from sqlalchemy import JSON, Column, String, Table, TypeDecorator
 from sqlmodel import SQLModel
 
 from app.domain.register.casualties.records import AUTOMATIC_REFERENCE
+from app.domain.register.casualties.reported import IMPERSONAL
 
 MaskAll = Callable[[Sequence[str]], Awaitable[dict[int, str]]]
 """Given JSON texts, returns by position those that it has changed."""
@@ -91,6 +92,12 @@ async def erase_details(connection: Any, family: Sequence[UUID], now: datetime, 
     await _erase_telling_references(connection, family, mask_all)
     for table in ("casualty_links", "casualty_determinations"):
         await connection.execute(f"UPDATE {table} SET reason = NULL WHERE incident_id = ANY($1)", family)
+    await connection.execute(
+        """UPDATE reported_people SET said = (SELECT coalesce(jsonb_object_agg(key, value), '{}') FROM jsonb_each(said) WHERE key = ANY($2))
+           WHERE incident_id = ANY($1)""",
+        family,
+        list(IMPERSONAL),
+    )
     await connection.execute("UPDATE casualty_registers SET erased_at = $2 WHERE incident_id = ANY($1)", family, now)
     await connection.execute("DELETE FROM stored_answers WHERE incident_id = ANY($1)", family)
     # Rendered forms are only a cache, and are made again from the masked bulletin.

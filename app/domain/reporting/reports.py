@@ -117,6 +117,11 @@ class ReportIn(Sections):
     relay_requested: bool = Field(
         default=False, title="消防庁への報告を求める", description="基準に該当するか迷うとき true（即報要領 第1-5(1)）"
     )
+    register_people: bool = Field(
+        default=False,
+        title="人的被害の詳細の人を名簿にも載せる",
+        description="名簿の記録を別に送るツールは付けません。この報告の訂正と取り下げは、付けなくても名簿に及びます",
+    )
     figures: Figures = Field(default_factory=Figures, title="被害の数")
 
     @property

@@ -8,8 +8,9 @@ from app.domain.common.paging import Page
 from app.domain.common.places import MunicipalityCode
 from app.domain.register.casualties.decisions import Erasure, ErasureIn, NameSearch
 from app.domain.register.casualties.records import CasualtiesIn, Casualty, CasualtyChange, CasualtyIn, Filed
+from app.domain.register.casualties.reported import RowsRegistered
 from app.routers.common import AdminCall, IncidentId, Paging, ReporterCall, new_router
-from app.services.register import casualties, erasure
+from app.services.register import casualties, erasure, reported_people
 
 router = new_router("人的被害の名簿")
 CasualtyId = Annotated[UUID, Path(description="記録の ID")]
@@ -85,6 +86,12 @@ async def list_casualty_versions(
 ) -> Page[Casualty]:
     not_cached(response)
     return Page(items=await casualties.versions(call.hub, call.actor, incident_id, casualty_id))
+
+
+@router.post("/incidents/{incident_id}/reports/{report_id}/registration", summary="受付済みの報告の人を名簿に載せる")
+async def register_reported_people(call: ReporterCall, incident_id: IncidentId, report_id: UUID) -> RowsRegistered:
+    """`register_people` を付けて送った場合と同じ結果になります。繰り返しても、同じ人は増えません。"""
+    return await reported_people.register(call.hub, call.actor, incident_id, report_id)
 
 
 @router.post("/incidents/{incident_id}/erasure", status_code=201, summary="終結した事案の個人情報を消去する")

@@ -79,9 +79,12 @@ async def list_people(
     municipality: Annotated[MunicipalityCode | None, Query(description="計上する市町村")] = None,
     category: Annotated[Category | None, Query(description="現在の区分")] = None,
     in_doubt: Annotated[bool | None, Query(description="確認が必要な人だけ")] = None,
+    ids: Annotated[list[UUID] | None, Query(alias="id", max_length=200, description="記録の ID（複数可）")] = None,
 ) -> Page[RegisteredPerson]:
     not_cached(response)
-    return await people.listing(call.hub, call.actor, incident_id, page, PeopleFilter(municipality, category, in_doubt))
+    return await people.listing(
+        call.hub, call.actor, incident_id, page, PeopleFilter(municipality, category, in_doubt), ids
+    )
 
 
 @router.get("/incidents/{incident_id}/people/{casualty_id}", summary="1人の記録と履歴（閲覧は記録されます）")

@@ -2,14 +2,16 @@ from fastapi import Response
 
 from app.domain.register.casualties.reconciliation import ReconciliationWithRegister, RegisterRuling, RegisterRulingIn
 from app.routers.common import IncidentId, OperatorCall, new_router
+from app.routers.register.casualties import not_cached
 from app.services.register import reconciliation
 
 router = new_router("突合と確定")
 
 
 @router.get("/incidents/{incident_id}/reconciliation", summary="各機関の報告と名簿の人数を並べた突合表")
-async def get_reconciliation(call: OperatorCall, incident_id: IncidentId) -> ReconciliationWithRegister:
-    return await reconciliation.view(call.hub, incident_id)
+async def get_reconciliation(call: OperatorCall, incident_id: IncidentId, response: Response) -> ReconciliationWithRegister:
+    not_cached(response)
+    return await reconciliation.view(call.hub, incident_id, call.actor)
 
 
 @router.post("/incidents/{incident_id}/rulings/from-register", status_code=201, summary="名簿の人数で確定する")

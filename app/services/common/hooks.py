@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 from uuid import UUID
 
+from app.domain.common.agencies import Actor
+from app.domain.common.models import Notice
 from app.domain.counting.totals import Totals
+from app.domain.reporting.reports import ReportIn
 
 if TYPE_CHECKING:
     from app.services.common.hub import Hub
@@ -19,6 +22,14 @@ Registered = Callable[["Hub", UUID], Awaitable[RegisterCounts]]
 
 async def nobody_registered(hub: "Hub", incident_id: UUID) -> RegisterCounts:
     return {}
+
+
+AfterReport = Callable[["Hub", Actor, UUID, ReportIn | None], Awaitable[list[Notice]]]
+"""Given a report that has been stored, or None for one that was withdrawn. Its warnings go on the receipt."""
+
+
+async def nothing_follows(hub: "Hub", actor: Actor, report_id: UUID, report: ReportIn | None) -> list[Notice]:
+    return []
 
 
 @dataclass(frozen=True, slots=True)

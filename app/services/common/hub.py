@@ -12,6 +12,7 @@ from app.domain.common.places import Prefecture
 from app.domain.common.times import JST
 from app.domain.profiles import Profile
 from app.services.common.hooks import Registered, Review, nobody_registered
+from app.services.common.hooks import AfterReport, Review, nothing_follows
 from app.services.common.offload import BULK, URGENT
 from app.settings import Settings
 from app.store.database import Database
@@ -36,6 +37,8 @@ class Hub:
     """What follows a change to an incident, in order."""
     registered: Registered = field(default=nobody_registered, kw_only=True)
     """Asks the casualty register, for the rooms that come before it."""
+    after_report: AfterReport = field(default=nothing_follows, kw_only=True)
+    """Lets the casualty register follow the people in a report."""
     _resources: dict[Any, Any] = field(default_factory=dict)
     _caches: dict[Any, tuple[str, Any]] = field(default_factory=dict)
 

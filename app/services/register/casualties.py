@@ -2,67 +2,36 @@
 
 import asyncio
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date, datetime
-from typing import Any, Literal, NamedTuple
+from typing import Any
 from uuid import UUID, uuid4
 
-from sqlalchemy import ARRAY, Text, any_, func, literal
+from sqlalchemy import ARRAY, Text, Uuid, any_, func, literal
 from sqlmodel import col, select
 from sqlmodel.sql.expression import Select
 
-from app.domain.activity.journal import Audience
 from app.domain.common.agencies import Actor, Agency
 from app.domain.common.casualty_words import Category
 from app.domain.common.models import Notice
 from app.domain.common.paging import Page, PageRequest
 from app.domain.common.problems import FieldError, Forbidden, Invalid, NotFound, Problem
 from app.domain.register.casualties.ages import read_age
-from app.domain.register.casualties.masking import maskable, searchable
+from app.domain.register.casualties.masking import searchable
 from app.domain.register.casualties.records import (
     Casualty,
     CasualtyChange,
     CasualtyIn,
-    Content,
     Filed,
-    age_for_forms,
-    apply_change,
-    doubts,
-    is_late,
 )
-from app.domain.reporting import placement
-from app.domain.reporting.incidents import Incident
 from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub
-from app.services.reporting import incidents
-from app.store import casualties
+from app.services.register.batches import Batch, Draft
+from app.services.register.family import Family as Family
+from app.services.register.family import family_of as family_of
 from app.store.tables.casualties import CasualtyRegisterRow, CasualtyRow, CasualtyVersionRow
 
-_IMPERSONAL = ("category", "municipality", "sex", "confirmed", "withdrawn")
 _BETWEEN_PAUSES = 50  # records prepared before other requests get a turn
 _SEARCH_LIMIT = 200
-
-
-class Family(NamedTuple):
-    """An incident and those joined into it, which share one register."""
-
-    root: Incident
-    ids: list[UUID]
-
-    @property
-    def day(self) -> date:
-        """The day on which ages are taken."""
-        return (self.root.occurred_at or self.root.opened_at).date()
-
-
-async def family_of(hub: Hub, incident_id: UUID, *, lock: bool = False) -> Family:
-    """With `lock`, other changes to the register wait until this transaction ends. Reports do not."""
-    async with hub.db.session():
-        family = Family(await incidents.root(hub, incident_id), await incidents.family_ids(hub, incident_id))
-        for each in sorted(family.ids) if lock else ():
-            await hub.db.lock(f"casualties {each}")
-    return family
 
 
 def not_found() -> NotFound:
@@ -89,96 +58,6 @@ async def _rows(hub: Hub, query: Any) -> list[tuple[CasualtyRow, CasualtyVersion
         return list(await session.exec(query))
 
 
-@dataclass
-class _Draft:
-    """A record as it stands before a change. Version 0 is one not yet stored."""
-
-    id: UUID
-    incident_id: UUID
-    agency_id: str
-    reference: str | None
-    version: int
-    content: Content
-    as_of: datetime | None
-
-    @classmethod
-    def of(cls, record: CasualtyRow, version: CasualtyVersionRow) -> "_Draft":
-        content = (version.details if version.details is not None else {"age": version.age}) | {
-            name: getattr(version, name) for name in _IMPERSONAL
-        }
-        content |= {"reason": None, "withdrawn": version.withdrawn or None}
-        known = {name: value for name, value in content.items() if value is not None}
-        return cls(
-            record.id, record.incident_id, record.agency_id, record.reference, record.version, known, version.as_of
-        )
-
-
-class _Batch:
-    """Changes to records, gathered so that all are stored or none."""
-
-    def __init__(self, hub: Hub, actor: Actor, family: Family) -> None:
-        self._hub, self._actor, self._family, self._now = hub, actor, family, hub.now()
-        self._records: list[dict[str, Any]] = []
-        self._versions: list[dict[str, Any]] = []
-
-    def add(self, draft: _Draft, agency: Agency, change: CasualtyChange) -> Filed:
-        late = is_late(change, draft.as_of)
-        content = apply_change(draft.content, change, is_late=late)
-        if draft.version == 0 and "municipality" not in change.model_fields_set:
-            content |= self._own_municipality(agency)
-        self._check_jurisdiction(agency, content, draft.content)
-        warnings = list(doubts(draft.content, content, self._family.day, is_late=late))
-        outcome: Literal["created", "updated"] = "updated" if draft.version else "created"
-        if content == draft.content:
-            return Filed(id=draft.id, version=draft.version, outcome="unchanged", warnings=warnings)
-        shared = {"incident_id": draft.incident_id, "version": draft.version + 1}
-        self._records.append(shared | {"id": draft.id, "agency_id": draft.agency_id, "reference": draft.reference})
-        as_of = draft.as_of if late else change.as_of or self._now
-        self._versions.append(shared | {"casualty_id": draft.id, "as_of": as_of} | self._columns(content, change))
-        return Filed(id=draft.id, version=draft.version + 1, outcome=outcome, warnings=warnings)
-
-    def _own_municipality(self, agency: Agency) -> Content:
-        area = agency.id if agency.id in self._hub.prefecture.municipalities else None
-        area = area or placement.default_area(agency, self._family.root)
-        return {"municipality": area} if area.isdecimal() else {}
-
-    def _check_jurisdiction(self, agency: Agency, content: Content, before: Content) -> None:
-        """An agency may also record its own resident who was harmed elsewhere, whom no one else may know of."""
-        home, area = content.get("home_municipality"), content.get("municipality")
-        if area and area != before.get("municipality") and not (home and agency.covers(home)):
-            placement.check_jurisdiction(agency, area, self._family.root)
-
-    def _columns(self, content: Content, change: CasualtyChange) -> dict[str, Any]:
-        names = [content.get("name"), content.get("kana")]
-        details = {name: value for name, value in content.items() if name not in _IMPERSONAL}
-        return {name: content.get(name) for name in _IMPERSONAL} | {
-            "withdrawn": content.get("withdrawn", False),
-            "age": age_for_forms(content, self._family.day),
-            "details": details | ({"reason": change.reason} if change.reason else {}),
-            "spellings": sorted(maskable(names)),
-            "search_text": " ".join(searchable(name) for name in names if name),
-            "recorded_at": self._now,
-            "recorded_by": self._actor.agency.id,
-            "token_id": self._actor.token_id,
-        }
-
-    async def store(self) -> None:
-        if not self._versions:
-            return
-        async with self._hub.db.connection() as connection:
-            first = await casualties.advance(connection, self._family.ids, len(self._versions), records=True)
-            versions = [version | {"step": step} for step, version in enumerate(self._versions, start=first)]
-            await casualties.write(connection, self._records, versions)
-        hub, root = self._hub, self._family.root
-        for agency_id in dict.fromkeys(record["agency_id"] for record in self._records):
-            ids = [record["id"] for record in self._records if record["agency_id"] == agency_id]
-            await journal.record(
-                hub, self._actor, "casualty.filed", incident=root, detail={"agency": agency_id, "records": ids}
-            )
-            data = {"agency": agency_id, "count": len(ids)}
-            await journal.announce(hub, "casualty.filed", root, data, Audience.PREFECTURE, agency_id)
-
-
 async def _owner(hub: Hub, actor: Actor, agency_id: str | None, known: dict[str | None, Agency]) -> Agency:
     if agency_id not in known:
         if not actor.is_prefecture:
@@ -189,11 +68,17 @@ async def _owner(hub: Hub, actor: Actor, agency_id: str | None, known: dict[str 
 
 async def _referred_to(
     hub: Hub, actor: Actor, family: Family, incident_id: UUID, references: set[str | None]
-) -> dict[tuple[str, str | None], _Draft]:
+) -> dict[tuple[str, str | None], Draft]:
     """Where two joined incidents both have a reference, the one of the incident that was addressed."""
     query = _current(actor, family).where(col(CasualtyRow.reference) == any_(literal(list(references), ARRAY(Text))))
     rows = await _rows(hub, query.order_by(col(CasualtyRow.incident_id) == incident_id))
-    return {(record.agency_id, record.reference): _Draft.of(record, version) for record, version in rows}
+    return {(record.agency_id, record.reference): Draft.of(record, version) for record, version in rows}
+
+
+async def drafts(hub: Hub, family: Family, ids: Sequence[UUID]) -> dict[UUID, Draft]:
+    """For a change that the hub makes itself."""
+    query = _current(hub.actor, family).where(col(CasualtyRow.id) == any_(literal(list(ids), ARRAY(Uuid))))
+    return {record.id: Draft.of(record, version) for record, version in await _rows(hub, query)}
 
 
 async def file_all(
@@ -207,7 +92,7 @@ async def file_all(
         family = await family_of(hub, incident_id, lock=True)
         stored = await _referred_to(hub, actor, family, incident_id, {record.reference for record in records})
         known = {None: actor.agency, actor.agency.id: actor.agency}
-        batch, filed = _Batch(hub, actor, family), []
+        batch, filed = Batch(hub, actor, family), []
         refusals: list[tuple[int, Problem]] = []
         seen: set[tuple[str, str | None]] = set()
         for index, record in enumerate(records):
@@ -218,7 +103,7 @@ async def file_all(
                     raise Invalid.field("reference_repeated", "/reference", "同じ整理番号が前の行にあります")
                 seen.add(key)
                 filed.append(
-                    batch.add(stored.get(key) or _Draft(uuid4(), incident_id, *key, 0, {}, None), agency, record)
+                    batch.add(stored.get(key) or Draft(uuid4(), incident_id, *key, 0, {}, None), agency, record)
                 )
             except (Forbidden, Invalid) as refusal:
                 refusals.append((index, refusal))
@@ -256,7 +141,7 @@ async def change(hub: Hub, actor: Actor, incident_id: UUID, casualty_id: UUID, w
         rows = await _rows(hub, _current(actor, family).where(col(CasualtyRow.id) == casualty_id))
         if not rows:
             raise not_found()
-        draft, batch = _Draft.of(*rows[0]), _Batch(hub, actor, family)
+        draft, batch = Draft.of(*rows[0]), Batch(hub, actor, family)
         filed = batch.add(draft, await agencies.get(hub, draft.agency_id), wanted)
         await batch.store()
         return filed

@@ -11,8 +11,8 @@ from app.domain.register.casualties.decisions import Erasure, ErasureIn
 from app.domain.register.casualties.masking import mask_documents
 from app.services.activity import journal
 from app.services.common.hub import Hub
-from app.services.register import masking
-from app.services.register.casualties import family_of
+from app.services.register import masking, people
+from app.services.register.family import family_of
 from app.services.reporting import attachments, incidents
 from app.store import casualties, erasure
 
@@ -25,6 +25,7 @@ async def erase(hub: Hub, actor: Actor, incident_id: UUID, wanted: ErasureIn) ->
             raise Conflict("incident_open", "個人情報を消去できるのは、終結した事案だけです")
         if fold(wanted.incident_name) != fold(root.name):
             raise Invalid.field("wrong_incident_name", "/incident_name", "事案の名称と一致しません")
+        await people.undo_lapsed_links(hub, actor, family)
         spellings = await masking.spellings_known(hub, family.ids)
         places = hub.resource(masking.never_names)
 

@@ -2,29 +2,24 @@
 
 import asyncio
 from collections import OrderedDict, defaultdict
-from collections.abc import Iterator
 from typing import NamedTuple
 from uuid import UUID
 
 from sqlalchemy.dialects.postgresql import insert
-from sqlmodel import col, delete, update
 
-from app.domain.activity.tasks import Need
 from app.domain.common.paging import Page, PageRequest
 from app.domain.register.casualties import snapshots
 from app.domain.register.casualties.counts import Census
 from app.domain.register.casualties.decisions import CasualtyMatch
-from app.services.activity import tasks
 from app.services.common.hub import Hub
 from app.services.register import casualties
 from app.services.register.casualties import Family, family_of
-from app.services.reporting import incidents
 from app.store import casualties as store
 from app.store.tables.casualties import CasualtyRow, MatchingRow
 
 _MATCHED_WHILE_WAITING = 2_000  # records; about half a second
 _CACHED_COUNTS = 12
-_NO_REGISTER = Census({}, {}, 0, 0, 0, 0)
+NO_REGISTER = Census({}, {}, 0, 0, 0, 0)
 
 
 class Counted(NamedTuple):
@@ -50,7 +45,7 @@ async def _stamps(hub: Hub, family: Family) -> store.Stamps:
         return await store.stamps(connection, family.ids)
 
 
-async def _match_if_changed(hub: Hub, family: Family) -> None:
+async def match_if_changed(hub: Hub, family: Family) -> None:
     async with hub.resource(_running)[family.root.id]:
         # The stamp is read before the records, so a change in between only makes the matcher run once more.
         stamp = (await _stamps(hub, family)).records
@@ -77,7 +72,7 @@ async def suggestions(hub: Hub, incident_id: UUID, page: PageRequest) -> Page[Ca
     family = await family_of(hub, incident_id)
     if not (await _stamps(hub, family)).records:
         return Page(items=[])
-    await _match_if_changed(hub, family)
+    await match_if_changed(hub, family)
     async with hub.db.connection() as connection:
         links, matches = await store.links(connection, family.ids), await store.matches(connection, family.root.id)
     items, cursor = await hub.offload(snapshots.open_matches, links, matches, page)
@@ -101,14 +96,14 @@ async def count(hub: Hub, family: Family) -> Counted:
     """The people are always those of now. In a large register the suggestions may be the worker's last."""
     stamps = await _stamps(hub, family)
     if not stamps.everything:
-        return Counted(_NO_REGISTER, True, "")
+        return Counted(NO_REGISTER, True, "")
     async with hub.db.connection() as connection:
         is_small = await store.count(connection, family.ids) <= _MATCHED_WHILE_WAITING
     if is_small:
-        await _match_if_changed(hub, family)
+        await match_if_changed(hub, family)
     async with hub.db.connection() as connection:
         matched = await store.matched_stamps(connection, family.root.id)
-    cache, key = hub.resource(_counts), (stamps.everything, matched)
+    cache, key = hub.cache(_counts), (stamps.everything, matched)
     census = cache.pop(key, None) or await hub.offload(snapshots.census, *await _snapshot(hub, family))
     cache[key] = census
     if len(cache) > _CACHED_COUNTS:
@@ -116,34 +111,8 @@ async def count(hub: Hub, family: Family) -> Counted:
     return Counted(census, matched == stamps.records, stamps.everything)
 
 
-def _needs(census: Census) -> Iterator[Need]:
-    if census.open_matches:
-        title = f"同一人物かもしれない記録が{census.open_matches}組あります"
-        detail = "判断するまで、名簿では別人として数えます"
-        yield Need("matches", title, detail, {"open_matches": census.open_matches}, priority=480, closable=False)
-    if census.in_doubt:
-        title = f"記録の間で区分や市町村が食い違う人が{census.in_doubt}人います"
-        detail = "記録を確認し、区分と市町村を判断してください"
-        yield Need("doubts", title, detail, {"in_doubt": census.in_doubt}, priority=470, closable=False)
-
-
-async def _review(hub: Hub, incident_id: UUID) -> None:
-    incident, family = await incidents.get(hub, incident_id), await family_of(hub, incident_id)
-    counted = Counted(_NO_REGISTER, True, "")  # A register that is joined away is reviewed under the other incident.
-    if not incident.joined_into:
-        await _match_if_changed(hub, family)
-        counted = await count(hub, family)
-    this = col(MatchingRow.incident_id) == incident_id
-    async with hub.db.transaction() as session:
-        await tasks.sync(hub, incident, "casualty_register", _needs(counted.census))
-        if not counted.stamps:
-            await session.exec(delete(MatchingRow).where(this))
-        elif counted.matches_current:
-            await session.exec(update(MatchingRow).where(this).values(reviewed_stamps=counted.stamps))
-
-
 async def review_changed_registers(hub: Hub) -> None:
-    async with hub.db.connection() as connection:
-        changed = await store.unreviewed(connection)
-    for incident_id in changed:
-        await _review(hub, incident_id)
+    """The name under which 0.1.0 offered the worker's review."""
+    from app.services.register import reviews  # it uses this module
+
+    await reviews.review_changed_registers(hub)

@@ -19,12 +19,13 @@ from app.domain.register.casualties.decisions import (
     MadeDetermination,
     RegisteredPerson,
 )
+from app.domain.register.casualties.linking import groups_of
 from app.domain.register.casualties.register import UNKNOWN_AREA, Person, Register
 from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.services.counting import totals
-from app.services.register import casualties
-from app.services.register.casualties import Family, family_of
+from app.services.register import casualties, consequences
+from app.services.register.family import Family, family_of
 from app.store import casualties as store
 from app.store.paging import paginate
 from app.store.tables.casualties import CasualtyLinkRow, CasualtyRow, DeterminationRow
@@ -60,7 +61,8 @@ def _check_link(register: Register, wanted: CasualtyLinkIn) -> None:
     people = register.pair_of(*wanted.records)
     if wanted.same and (apart := register.kept_apart.get(people)):
         raise Conflict("ruled_not_the_same", f"別人と判断済みです。先にその判断（{apart.id}）を取り消してください")
-    if not wanted.same and len(people) == 1:
+    as_linked = groups_of(register.links)
+    if not wanted.same and as_linked.find(wanted.records[0]) == as_linked.find(wanted.records[1]):
         raise Conflict("already_linked", "同一人物として結び付いています。先にその結び付けを取り消してください")
 
 
@@ -73,7 +75,10 @@ async def link(hub: Hub, actor: Actor, incident_id: UUID, wanted: CasualtyLinkIn
         _check_link(register, wanted)
         for each in register.links:
             if (each.first, each.second, each.same) == (first, second, wanted.same):
-                return _link(await session.get_one(CasualtyLinkRow, each.id)), False
+                earlier = await session.get_one(CasualtyLinkRow, each.id)
+                if each not in register.lapsed_links:
+                    return _link(earlier), False
+                earlier.undone_at, earlier.undone_by = hub.now(), actor.name  # said again, of the records as they are
         row = CasualtyLinkRow(
             incident_id=(await session.get_one(CasualtyRow, first)).incident_id,
             step=await _next_step(hub, family),
@@ -86,6 +91,7 @@ async def link(hub: Hub, actor: Actor, incident_id: UUID, wanted: CasualtyLinkIn
         )
         session.add(row)
         await _audit_link(hub, actor, family, "casualty_link.made", row)
+        await consequences.follow_change(hub, family, wanted.records)
         return _link(row), True
 
 
@@ -99,7 +105,16 @@ async def undo_link(hub: Hub, actor: Actor, incident_id: UUID, link_id: UUID) ->
             row.undone_at, row.undone_by = hub.now(), actor.name
             await _next_step(hub, family)
             await _audit_link(hub, actor, family, "casualty_link.undone", row)
+            await consequences.follow_change(hub, family, [row.first_id, row.second_id])
         return _link(row)
+
+
+async def undo_lapsed_links(hub: Hub, actor: Actor, family: Family) -> None:
+    """Before an erasure: without the names, they would be counted again."""
+    async with hub.db.connection() as connection:
+        register = await store.register(connection, family.ids)
+    for link_id in await hub.offload(snapshots.lapsed_links, register):
+        await undo_link(hub, actor, family.root.id, link_id)
 
 
 async def links(
@@ -158,6 +173,7 @@ async def determine(
             detail={"record": casualty_id, "category": wanted.category, "municipality": wanted.municipality},
             audience=Audience.PREFECTURE,
         )
+        await consequences.follow_change(hub, family, [casualty_id])
         return _determination(row)
 
 
@@ -181,17 +197,26 @@ async def _with_details(hub: Hub, actor: Actor, family: Family, people: Sequence
 async def get(hub: Hub, actor: Actor, incident_id: UUID, casualty_id: UUID) -> RegisteredPerson:
     """By the id of any of the person's records."""
     family = await family_of(hub, incident_id)
-    people = (await _around(hub, family, [casualty_id])).people
-    if not people:
+    register = await _around(hub, family, [casualty_id])
+    if not register.people:
         raise casualties.not_found()
-    return (await _with_details(hub, actor, family, people))[0]
+    return (await _with_details(hub, actor, family, [register.person_of(casualty_id)]))[0]
 
 
 async def listing(
-    hub: Hub, actor: Actor, incident_id: UUID, page: PageRequest, wanted: snapshots.PeopleFilter
+    hub: Hub,
+    actor: Actor,
+    incident_id: UUID,
+    page: PageRequest,
+    wanted: snapshots.PeopleFilter,
+    ids: Sequence[UUID] | None = None,
 ) -> Page[RegisteredPerson]:
+    """With `ids`, only the people of those records."""
     family = await family_of(hub, incident_id)
     async with hub.db.connection() as connection:
-        register = await store.register(connection, family.ids)
-    people, cursor = await hub.offload(snapshots.people, register, wanted, page)
+        register = await store.register(connection, family.ids, ids or None)
+    # The desk's few records must not queue behind an import.
+    people, cursor = (
+        snapshots.people(register, wanted, page) if ids else await hub.offload(snapshots.people, register, wanted, page)
+    )
     return Page(items=await _with_details(hub, actor, family, people), next=cursor)

@@ -94,29 +94,32 @@ async def _what_it_comes_to(hub: Hub, place: Filing, state: SeriesState) -> Draf
     return draft(hub, place, state, statement, standing, registry, notices)
 
 
-async def _store(hub: Hub, place: Filing) -> Receipt:
-    """No lock is held: if its series moves before the write, it starts again from what stands."""
+async def _has_reported(hub: Hub, place: Filing) -> bool:
+    root = await incidents.root(hub, place.incident_id)
+    async with hub.db.connection() as connection:
+        return await series.has_reported(connection, root.id, place.agency.id)
+
+
+async def _answer(hub: Hub, place: Filing, receipt: Receipt) -> Receipt:
+    """The people in a stored report go to the casualty register, whose warnings join the receipt's."""
+    report = place.report
+    if not (report.register_people or report.casualties or report.is_correction):
+        return receipt
+    warnings = await hub.after_report(hub, place.actor, receipt.id, report)
+    return receipt.model_copy(update={"warnings": [*receipt.warnings, *warnings]})
+
+
+async def submit(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn, *, no_change: bool = False) -> Receipt:
+    """The story of a report. No lock is held: if its series moves before the write, it starts again from what stands."""
+    place = await place_report(hub, actor, incident_id, report)  # who sends it, and what it says
+    if no_change and not await _has_reported(hub, place):
+        place.lineage = VOID + place.lineage  # no change from nothing says nothing: it is kept, and does not count
     for _ in range(_ATTEMPTS):
         state = await _what_stands(hub, place)
         receipt, write = await _what_it_comes_to(hub, place, state)
         if write is None or await write_report(hub.db, write):  # a repeat has nothing to store
-            return receipt
+            return await _answer(hub, place, receipt)
     raise Unavailable("series_busy", "同じ機関・市町村の報告が集中しています。もう一度送ってください")
-
-
-async def submit(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) -> Receipt:
-    """The story of a report: who sends it and what it says, then what it comes to, then the write."""
-    return await _store(hub, await place_report(hub, actor, incident_id, report))
-
-
-async def submit_no_change(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) -> Receipt:
-    """From an agency that has reported nothing it says nothing, so it is stored and does not count."""
-    place = await place_report(hub, actor, incident_id, report)
-    root = await incidents.root(hub, incident_id)
-    async with hub.db.connection() as connection:
-        if not await series.has_reported(connection, root.id, place.agency.id):
-            place.lineage = VOID + place.lineage
-    return await _store(hub, place)
 
 
 async def foresee(hub: Hub, actor: Actor, incident_id: UUID, report: ReportIn) -> tuple[Receipt, Series]:

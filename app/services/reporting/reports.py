@@ -147,4 +147,6 @@ async def withdraw(
             audience=Audience.PREFECTURE,
             agency_id=row.agency_id,
         )
-        return (await _views(hub, [row], {}))[0], True
+        (report,) = await _views(hub, [row], {})
+    await hub.after_report(hub, actor, row.id, None)
+    return report, True

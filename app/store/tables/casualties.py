@@ -117,3 +117,15 @@ class MatchingRow(SQLModel, table=True):
     """JSON, kept as text because only the matcher's process reads it."""
     reviewed_stamps: str | None = None
     """The state of the register that its tasks were last brought in line with."""
+    reviewed_statements: str | None = None
+    """The same for the reports and rulings, which the register is compared with."""
+
+
+class RegisterRulingRow(SQLModel, table=True):
+    """Says that a ruling was made from the register, and so must be reviewed when the register moves."""
+
+    __tablename__ = "register_rulings"
+
+    ruling_id: UUID = Field(foreign_key="rulings.id", primary_key=True)
+    area: str
+    """The unassigned row in which that call counted people of no known municipality."""

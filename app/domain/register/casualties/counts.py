@@ -1,17 +1,18 @@
 """The register's count of distinct people beside each agency's claim, and what explains the difference."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Annotated
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Annotated, NamedTuple
 from uuid import UUID
 
 from pydantic import Field
 
-from app.domain.common.casualty_words import DEAD, Sex
+from app.domain.common.casualty_words import DEAD, Category, Sex
 from app.domain.common.models import Choice, View
-from app.domain.register.casualties.categories import FIGURES_OF
-from app.domain.register.casualties.register import Person, Register, Standing
+from app.domain.register.casualties.categories import FIGURES_OF, SOUGHT, stage
+from app.domain.register.casualties.register import UNKNOWN_AREA, Doubt, Entry, Groups, Person, Register, Standing
 
 
 class Cause(Choice):
@@ -24,6 +25,13 @@ class Cause(Choice):
 
 
 _REDUCING = (Cause.DUPLICATE, Cause.OTHER_CATEGORY, Cause.OTHER_AREA)
+
+
+class RecordTime(NamedTuple):
+    agency: str
+    as_of: datetime
+    is_arrival: bool
+    """The record stated no time, so that this is only when it came."""
 
 
 @dataclass
@@ -39,6 +47,10 @@ class Tally:
     records: Counter[str] = field(default_factory=Counter)
     """By agency: its records that state this figure and area."""
     not_counted: Counter[tuple[str, Cause]] = field(default_factory=Counter)
+    at_least: int = 0
+    """The people who would remain if every open suggestion proved right."""
+    times: Counter[RecordTime] = field(default_factory=Counter)
+    """Of the records whose people are counted here."""
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(**{name: value + getattr(other, name) for name, value in vars(self).items()})
@@ -53,6 +65,26 @@ class Census:
     records: int
     open_matches: int
     in_doubt: int
+    doubts: Counter[Doubt] = field(default_factory=Counter)
+    doubted: frozenset[tuple[str, str]] = frozenset()
+    """The areas and figures that are wrong if a person in doubt is counted wrongly."""
+
+    def tally(self, area: str, key: str) -> Tally:
+        return self.tallies.get(area, {}).get(key) or Tally()
+
+    def with_unplaced_in(self, row: str) -> "Census":
+        """With the people of no known municipality counted in another unassigned row."""
+        unknown = self.tallies.get(UNKNOWN_AREA)
+        if row == UNKNOWN_AREA or not unknown:
+            return self
+        nobody = Counter[tuple[Sex, str | None]]()
+        tallies = {
+            row: self.tallies.get(row, {}) | {key: tally + self.tally(row, key) for key, tally in unknown.items()},
+            UNKNOWN_AREA: {key: Tally() for key in unknown},  # An earlier ruling may have counted them there.
+        }
+        dead = {row: self.dead.get(row, nobody) + self.dead.get(UNKNOWN_AREA, nobody), UNKNOWN_AREA: nobody}
+        doubted = frozenset((row if area == UNKNOWN_AREA else area, key) for area, key in self.doubted)
+        return replace(self, tallies=self.tallies | tallies, dead=self.dead | dead, doubted=doubted)
 
 
 def take_census(register: Register, open_pairs: Iterable[tuple[UUID, UUID]] = ()) -> Census:
@@ -70,18 +102,25 @@ def take_census(register: Register, open_pairs: Iterable[tuple[UUID, UUID]] = ()
             tally.people += 1
             tally.unconfirmed += not person.determination and all(e.confirmed is False for e in person.entries)
             tally.in_doubt += bool(standing.doubts)
-        for area, key, agency, cause in _fates_of_records(person, standing):
-            tallies[area][key].records[agency] += 1
+        for entry, key, cause in _fates_of_records(person, standing):
+            tally = tallies[entry.area][key]
+            tally.records[entry.agency] += 1
             if cause:
-                tallies[area][key].not_counted[agency, cause] += 1
+                tally.not_counted[entry.agency, cause] += 1
+            else:
+                tally.times[RecordTime(entry.agency, entry.as_of, entry.as_of == entry.at)] += 1
         if standing.category in DEAD:
             dead[standing.area][person.sex, person.age] += 1
-    open_matches = 0
+    open_matches, possibly_one = 0, Groups()
     for pair in open_pairs:
         open_matches += 1
+        possibly_one.join(*(register.person_of(record).id for record in pair))
         standings = filter(None, (register.person_of(record).standing for record in pair))
         for area, key in {(each.area, key) for each in standings for key in FIGURES_OF[each.category]}:
             tallies[area][key].open_matches += 1
+    for standing in _one_of_each(counted, possibly_one):
+        for key in FIGURES_OF[standing.category]:
+            tallies[standing.area][key].at_least += 1
     return Census(
         tallies={area: dict(by_figure) for area, by_figure in tallies.items()},
         dead=dict(dead),
@@ -89,7 +128,27 @@ def take_census(register: Register, open_pairs: Iterable[tuple[UUID, UUID]] = ()
         records=sum(len(person.entries) for person, _ in counted),
         open_matches=open_matches,
         in_doubt=sum(bool(standing.doubts) for _, standing in counted),
+        doubts=Counter(doubt for _, standing in counted for doubt in standing.doubts),
+        doubted=frozenset(figure for each in counted for figure in _figures_in_doubt(*each)),
     )
+
+
+def _one_of_each(counted: Sequence[tuple[Person, Standing]], groups: Groups) -> Iterable[Standing]:
+    """Of people who may be one, the one at the latest stage, and in a known municipality if any is."""
+    ranked = sorted(counted, key=lambda each: (stage(each[1].category), each[1].area != UNKNOWN_AREA))
+    return {groups.find(person.id): standing for person, standing in ranked}.values()
+
+
+def _figures_in_doubt(person: Person, standing: Standing) -> Iterator[tuple[str, str]]:
+    """Records that merely disagree show among the claims. These doubts show nowhere but in the register."""
+    categories: set[Category] = set()
+    if Doubt.OUT_OF_ORDER in standing.doubts:
+        categories |= {standing.category, *(entry.category for entry in person.entries if entry.category in SOUGHT)}
+    if Doubt.DEATH_UNDONE in standing.doubts:
+        categories.add(Category.DEAD)
+    if Doubt.IDENTITY in standing.doubts:
+        categories.add(standing.category)
+    return ((standing.area, key) for category in categories for key in FIGURES_OF[category])
 
 
 def _ever_counted_in(person: Person) -> set[tuple[str, str]]:
@@ -100,8 +159,8 @@ def _ever_counted_in(person: Person) -> set[tuple[str, str]]:
     return {(area, key) for area, category in stated for key in FIGURES_OF[category]}
 
 
-def _fates_of_records(person: Person, standing: Standing) -> Iterator[tuple[str, str, str, Cause | None]]:
-    """For each figure that each record states: area, figure, agency, and why it does not count, if it does not."""
+def _fates_of_records(person: Person, standing: Standing) -> Iterator[tuple[Entry, str, Cause | None]]:
+    """For each figure that each record states: the record, the figure, and why it does not count, if it does not."""
     counted: set[tuple[str, str]] = set()
     for entry in person.entries:
         for key in FIGURES_OF[entry.category]:
@@ -114,7 +173,7 @@ def _fates_of_records(person: Person, standing: Standing) -> Iterator[tuple[str,
                 cause = Cause.DUPLICATE
             else:
                 counted.add((entry.agency, key))
-            yield entry.area, key, entry.agency, cause
+            yield entry, key, cause
 
 
 class Difference(View):

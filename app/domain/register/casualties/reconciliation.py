@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from datetime import datetime
 from typing import Annotated, Literal
+from uuid import UUID
 
 from pydantic import ConfigDict, Field
 
@@ -13,6 +15,7 @@ from app.domain.common.models import Model, Notice, View
 from app.domain.common.places import MunicipalityCode
 from app.domain.common.problems import Conflict, Invalid
 from app.domain.common.text import Line, Name, Reason
+from app.domain.common.times import format_moment
 from app.domain.counting.area_totals import AreaTotals
 from app.domain.counting.reconciliation import (
     MadeRuling,
@@ -28,7 +31,9 @@ from app.domain.counting.totals import UNPLACED, Totals
 from app.domain.register.casualties.ages import OLDEST, read_age
 from app.domain.register.casualties.categories import FIGURE_KEYS, INJURED
 from app.domain.register.casualties.counts import Census, RegisterCount, Tally, explain
-from app.domain.register.casualties.register import UNKNOWN_AREA
+from app.domain.register.casualties.marks import RuledFromRegister
+from app.domain.register.casualties.register import UNKNOWN_AREA, Doubt
+from app.domain.register.casualties.reported import UnregisteredPerson
 from app.domain.reporting.figures import CATALOGUE, RULED
 from app.domain.reporting.readings import Figures
 
@@ -60,6 +65,13 @@ class RegisterSummary(View):
 class ReconciliationWithRegister(Reconciliation):
     items: list[AreaWithRegister]  # type: ignore[assignment]
     summary: Annotated[RegisterSummary, Field(alias="register")]
+    unregistered: Annotated[
+        list[UnregisteredPerson], Field(title="報告にいて、名簿にいない人", description="氏名の閲覧は記録されます")
+    ] = []
+
+
+def reports_behind_claims(totals: Totals) -> set[UUID]:
+    return {claim.report_id for area in totals.areas for key in FIGURE_KEYS for claim in area.claims_on(key)}
 
 
 def _version(totals: Totals, census: Census) -> str:
@@ -142,21 +154,27 @@ class Plan:
     rulings: list[RulingIn]
     areas: list[PlannedRuling]
     warnings: list[Notice]
+    row: str = UNKNOWN_AREA
+    """Where people of no known municipality are counted."""
 
 
-def plan_rulings(totals: Totals, census: Census, wanted: RegisterRulingIn) -> Plan:
-    """A figure is ruled only where the register has, or once had, someone under it: an empty list is not a zero."""
+def plan_rulings(
+    totals: Totals,
+    census: Census,
+    wanted: RegisterRulingIn,
+    earlier: RuledFromRegister | None = None,
+    received: Mapping[UUID, datetime] | None = None,
+) -> Plan:
+    """A figure is ruled only where the register has, or once had, someone under it: an empty list is not a zero.
+
+    `received` says when the reports behind the claims arrived.
+    """
     if wanted.version and wanted.version != _version(totals, census):
         raise Conflict("register_changed", "突合表を開いた後に名簿か報告が変わりました。読み直してから確定してください")
-    census = _with_unknown_area_placed(totals, census, wanted)
-    keys = set(wanted.figures or _default_figures(totals, census))
-    figures = {
-        area: {key: tallies[key].people for key in FIGURE_KEYS if key in keys and key in tallies}
-        for area, tallies in sorted(census.tallies.items())
-        if wanted.municipalities is None or area in wanted.municipalities
-    }
-    # An unassigned row that nobody is in, and that the totals do not have, is not worth opening.
-    figures = {area: each for area, each in figures.items() if each and (totals.area(area) or any(each.values()))}
+    earlier = earlier or RuledFromRegister()
+    row = _row_for_the_unplaced(totals, census, wanted, earlier)
+    census = census.with_unplaced_in(row)
+    figures = _figures_to_rule(totals, census, wanted, earlier)
     if not figures:
         raise Conflict("register_empty", "名簿に、確定の対象になる人がいません")
     rulings, areas = [], []
@@ -167,38 +185,52 @@ def plan_rulings(totals: Totals, census: Census, wanted: RegisterRulingIn) -> Pl
         rulings.append(RulingIn(municipality=code, unassigned=label, figures=values, reason=wanted.reason, dead=dead))
         before = {key: None if (value := now.value(key)) is None else int(value) for key in counts}
         areas.append(PlannedRuling(municipality=code, unassigned=label, name=now.name, figures=counts, before=before))
-    return Plan(rulings, areas, list(_warnings(totals, census, figures)))
+    return Plan(rulings, areas, list(_warnings(totals, census, figures, received or {})), row)
 
 
-def _with_unknown_area_placed(totals: Totals, census: Census, wanted: RegisterRulingIn) -> Census:
-    """People of no known municipality may be those that an unassigned row already counts, so the caller must say."""
+def _row_for_the_unplaced(totals: Totals, census: Census, wanted: RegisterRulingIn, earlier: RuledFromRegister) -> str:
+    """People of no known municipality may be those that an unassigned row already counts, so the caller must say.
+
+    It need not say so again: the row of the last ruling stands.
+    """
     unknown = census.tallies.get(UNKNOWN_AREA, {})
-    if wanted.unassigned is None:
-        rows = [
-            row.name
-            for row in totals.unassigned
-            if row.area not in (*census.tallies, UNPLACED)
-            and any(row.value(key) and tally.people for key, tally in unknown.items())
-        ]
-        if rows and wanted.municipalities is None:
-            detail = (
-                f"市町村の分からない人が名簿にいます。「{'」「'.join(rows)}」の行と同じ人ならその行の名前を、"
-                f"別の人なら「{unassigned_label(UNKNOWN_AREA)}」を指定してください"
-            )
-            raise Invalid.field("unassigned_row_needed", "/unassigned", detail)
-        return census
-    row = unassigned_area(wanted.unassigned)
-    if row == UNKNOWN_AREA or not unknown:
-        return census
-    if totals.area(row) is None or row == UNPLACED:
-        raise Invalid.field("unknown_row", "/unassigned", "その行は集計にありません。先にその行を報告してください")
-    there, nobody = census.tallies.get(row, {}), Counter[tuple[Sex, str | None]]()
-    tallies = {
-        row: there | {key: tally + there.get(key, Tally()) for key, tally in unknown.items()},
-        UNKNOWN_AREA: {key: Tally() for key in unknown},  # An earlier ruling may have counted them there.
+    if wanted.unassigned is not None:
+        row = unassigned_area(wanted.unassigned)
+        if unknown and row != UNKNOWN_AREA and (totals.area(row) is None or row == UNPLACED):
+            raise Invalid.field("unknown_row", "/unassigned", "その行は集計にありません。先にその行を報告してください")
+        return row if unknown else earlier.row
+    rows = [
+        row.name
+        for row in totals.unassigned
+        if row.area not in (*census.tallies, UNPLACED)
+        and any(row.value(key) and tally.people for key, tally in unknown.items())
+    ]
+    if rows and wanted.municipalities is None and earlier.row == UNKNOWN_AREA:
+        detail = (
+            f"市町村の分からない人が名簿にいます。「{'」「'.join(rows)}」の行と同じ人ならその行の名前を、"
+            f"別の人なら「{unassigned_label(UNKNOWN_AREA)}」を指定してください"
+        )
+        raise Invalid.field("unassigned_row_needed", "/unassigned", detail)
+    return earlier.row
+
+
+def _figures_to_rule(
+    totals: Totals, census: Census, wanted: RegisterRulingIn, earlier: RuledFromRegister
+) -> dict[str, dict[str, int]]:
+    """With every figure that an earlier ruling took from the register, so that a row that a person has left is cleared."""
+    keys = set(wanted.figures or _default_figures(totals, census))
+    chosen = {(area, key) for area, tallies in census.tallies.items() for key in keys & tallies.keys()}
+    for area, key in earlier.in_force(totals):
+        # A later, larger claim may stand in the ruling's place, and an incomplete list must not undo that.
+        if key in keys or (wanted.figures is None and area.value(key) == area.rulings[key].figures[key]):
+            chosen.add((area.area, key))
+    figures = {
+        area: {key: census.tally(area, key).people for key in FIGURE_KEYS if (area, key) in chosen}
+        for area in sorted({area for area, _ in chosen})
+        if wanted.municipalities is None or area in wanted.municipalities
     }
-    dead = {row: census.dead.get(row, nobody) + census.dead.get(UNKNOWN_AREA, nobody), UNKNOWN_AREA: nobody}
-    return replace(census, tallies=census.tallies | tallies, dead=census.dead | dead)
+    # An unassigned row that nobody is in, and that the totals do not have, is not worth opening.
+    return {area: each for area, each in figures.items() if totals.area(area) or any(each.values())}
 
 
 def _default_figures(totals: Totals, census: Census) -> Iterator[str]:
@@ -221,12 +253,17 @@ def _breakdown(dead: Counter[tuple[Sex, str | None]]) -> list[SexAndAge]:
     return [row for sex, age in sorted(dead, key=order) for row in [SexAndAge(sex=sex, age=age)] * dead[sex, age]]
 
 
-def _warnings(totals: Totals, census: Census, ruled: Mapping[str, Collection[str]]) -> Iterator[Notice]:
+def _warnings(
+    totals: Totals, census: Census, ruled: Mapping[str, Collection[str]], received: Mapping[UUID, datetime]
+) -> Iterator[Notice]:
     if census.open_matches:
         detail = f"同一人物かもしれない候補が{census.open_matches}組、未判断です。別人として数えました"
         yield Notice(code="open_matches", detail=detail)
     if census.in_doubt:
         yield Notice(code="people_in_doubt", detail=f"区分や市町村の確認が必要な人が{census.in_doubt}人います")
+    if census.doubts[Doubt.IDENTITY]:
+        detail = "同一人物とした記録が、その後に別の人の内容に変わっています。別人として数えました"
+        yield Notice(code="link_in_doubt", detail=detail)
     for area in totals.areas:
         for key in FIGURE_KEYS:
             tally, subject = census.tallies.get(area.area, {}).get(key), f"{area.name}の{CATALOGUE[key].label}"
@@ -235,7 +272,27 @@ def _warnings(totals: Totals, census: Census, ruled: Mapping[str, Collection[str
                 if tally and highest > tally.ever_recorded:
                     detail = f"{subject}は{highest}人と報告されていますが、名簿の記録は{tally.ever_recorded}件です"
                     yield Notice(code="register_incomplete", detail=detail)
+                yield from _above_newer_counts(area, key, census.tally(area.area, key), received)
             elif value and (tally.people != value if tally else key in RULED and area.area != UNPLACED):
                 register = f"名簿では{tally.people}人" if tally else "名簿に記録なし"
                 detail = f"{subject}は確定せず、{value}人のままです（{register}）。同じ人を二重に数えていないか確認してください"
                 yield Notice(code="not_ruled", detail=detail)
+
+
+def _above_newer_counts(
+    area: AreaTotals, key: str, tally: Tally, received: Mapping[UUID, datetime]
+) -> Iterator[Notice]:
+    """An agency that lowers its count often leaves its list as it was."""
+    for claim in area.claims_on(key):
+        came = max(claim.as_of, received.get(claim.report_id, claim.as_of))
+        counted = sum(
+            records
+            for time, records in tally.times.items()
+            if time.agency == claim.agency and time.as_of <= (came if time.is_arrival else claim.as_of)
+        )
+        if claim.value is not None and counted > claim.value:
+            detail = (
+                f"{area.name}の{CATALOGUE[key].label}は、{claim.agency_name}の名簿では{counted}人ですが、"
+                f"その後の報告（{format_moment(claim.as_of, year=False)}時点）では{claim.value}人です。名簿が古くないか確認してください"
+            )
+            yield Notice(code="register_exceeds_claim", detail=detail)

@@ -83,6 +83,11 @@ def census(register: str, matches: str) -> Census:
     return take_census(people, (match[:2] for match in _undecided(people, valid)))
 
 
+@_without_cycle_collection()
+def lapsed_links(register: str) -> list[UUID]:
+    return [link.id for link in read_register(register).lapsed_links]
+
+
 class PeopleFilter(NamedTuple):
     municipality: str | None = None
     category: Category | None = None

@@ -121,6 +121,7 @@ class CasualtyRow(Record):
     died_at: Box[Moment] = box("死亡日時")
     cause: Line | None = box("原因", personal=True)
     name: Line | None = box("氏名", personal=True)
+    kana: Line | None = box("フリガナ", personal=True)
     birth_date: Box[Day] = box("生年月日", personal=True)
     address: Line | None = box("住所", personal=True)
     place: Line | None = box("発生場所", personal=True)
