@@ -92,7 +92,7 @@ MOVED = {
     "routers.health": "routers.operations.health",
     "routers.help_requests": "routers.duties.help_requests",
     "routers.imports": "routers.exchange.imports",
-    "routers.incidents": "routers.reporting.incidents",
+    "routers.incidents": "routers.reporting.incidents routers.exchange.joins",
     "routers.jma": "routers.exchange.jma",
     "routers.journal": "routers.activity.journal",
     "routers.lifecycle": "routers.duties.lifecycle",

@@ -1,6 +1,7 @@
 """A profile: what one prefecture adds to the national rules."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
@@ -27,7 +28,13 @@ class TsunamiArea(Model):
 
     code: Annotated[str, BeforeValidator(_code_as_text)]
     municipalities: tuple[MunicipalityCode, ...] = ()
-    """Those on its coast. Where they are not listed, a warning asks every municipality to report."""
+    """Those on its coast, in place of the hub's derived list."""
+    add: tuple[MunicipalityCode, ...] = ()
+    remove: tuple[MunicipalityCode, ...] = ()
+
+    def coast(self, derived: Sequence[str]) -> tuple[str, ...]:
+        listed = dict.fromkeys((*(self.municipalities or derived), *self.add))
+        return tuple(code for code in listed if code not in self.remove)
 
 
 class Profile(Model):

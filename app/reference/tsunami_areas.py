@@ -1,5 +1,9 @@
 """The JMA's 66 津波予報区, with the prefectures on whose coast each lies. Codes and names: 気象庁."""
 
+import tomllib
+from functools import cache
+from importlib.resources import files
+
 from app.domain.common.places import Prefecture
 from app.domain.common.text import fold, nearest, unknown_name
 
@@ -65,6 +69,16 @@ def tsunami_areas_of(prefecture: Prefecture) -> list[str]:
         if prefecture.name in prefectures.split()
         for code in _named(areas)
     ]
+
+
+@cache
+def _coasts() -> dict[str, str]:
+    return tomllib.loads(files("app.reference").joinpath("tsunami_coasts.toml").read_text(encoding="utf-8"))
+
+
+def coast_of(area: str, prefecture: Prefecture) -> tuple[str, ...]:
+    """The prefecture's municipalities on that area's coast, by a derived table."""
+    return tuple(code for code in _coasts()[area].split() if code in prefecture.municipalities)
 
 
 def find_tsunami_area(typed: str) -> str:

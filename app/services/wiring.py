@@ -15,6 +15,7 @@ from app.services.common.hub import Hub, system_clock
 from app.services.counting import reviews, rulings
 from app.services.duties import (
     direct_reports,
+    duplicates,
     help_requests,
     obligations,
     relief_act,
@@ -42,6 +43,7 @@ REVIEWS: list[Review] = [
     direct_reports.follow_joins,  # first: the bulletin names those who reported directly
     help_requests.keep_request_tasks,
     obligations.chase_reports,
+    duplicates.offer_joins,
     jma.keep_strongest_shaking,
     rulings.ask_for_rulings,
     relay.relay_news,

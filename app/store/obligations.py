@@ -102,6 +102,17 @@ async def add_starts(connection: Any, incident_id: UUID, starts: dict[str, datet
     )
 
 
+async def bring_starts_forward(connection: Any, incident_id: UUID, starts: dict[str, datetime]) -> None:
+    await connection.execute(
+        """UPDATE obligation_starts s SET since = given.since
+           FROM unnest($2::text[], $3::timestamptz[]) given (agency_id, since)
+           WHERE s.incident_id = $1 AND s.agency_id = given.agency_id AND given.since < s.since""",
+        incident_id,
+        list(starts),
+        list(starts.values()),
+    )
+
+
 async def drop_starts(connection: Any, incident_id: UUID, agencies: Collection[str]) -> None:
     query = "DELETE FROM obligation_starts WHERE incident_id = $1 AND agency_id = ANY($2)"
     await connection.execute(query, incident_id, list(agencies))

@@ -30,4 +30,6 @@ def upgrade() -> None:
     )
     op.add_column("jma_telegrams", sa.Column("said", postgresql.JSONB(none_as_null=True), nullable=True))
     op.add_column("jma_feeds", sa.Column("read_at", sa.DateTime(timezone=True), nullable=True))
+    op.add_column("rounds", sa.Column("shock", sa.String(), nullable=True))
+    op.add_column("jma_feeds", sa.Column("gap", postgresql.JSONB(none_as_null=True), nullable=True))
     op.add_column("jma_feeds", sa.Column("missing", postgresql.JSONB(none_as_null=True), nullable=True))

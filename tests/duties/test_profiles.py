@@ -65,7 +65,7 @@ def test_a_sixth_prefecture_writes_a_file(tmp_path, encoding, newline):
     assert [each.id for each in profile.deadlines] == ["first-report", "final-to-state", "morning"]
     assert {area.code: area.municipalities for area in profile.tsunami_areas} == {
         "712": ("432024", "432130"),
-        "740": (),
+        "740": ("432156", "435317"),
     }
 
 

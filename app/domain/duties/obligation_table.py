@@ -117,8 +117,12 @@ class Ledger:
         for called in rounds:
             if account.agency.id in called.agencies:
                 label = f"一斉照会（{format_moment(called.as_of, year=False)}現在の{called.stage.label}）"
+                basis = "都道府県の指示"
+                if called.shock:
+                    label = f"{format_moment(called.as_of, year=False)}頃の地震を受けた報告"
+                    basis = "火災・災害等即報要領 第1-3(5)"
                 answer, opens = Answer(called.stage.value), called.as_of - CLOCK_TOLERANCE
-                obligation = Obligation(round_rule(called), label, "都道府県の指示", answer, called.due_at)
+                obligation = Obligation(round_rule(called), label, basis, answer, called.due_at)
                 # Only a report sent after the call answers a round on the present moment.
                 sent_from = min(called.as_of, max(opens, called.called_at))
                 excused = account.exemption is not None and called.called_at <= account.exemption.at

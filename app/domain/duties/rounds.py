@@ -54,6 +54,7 @@ class Round(View):
     note: str | None = Field(title="その他の必要な事項")
     called_at: datetime = Field(title="指示した日時")
     cancelled_at: datetime | None = Field(title="取り消した日時")
+    shock: str | None = Field(default=None, title="より強い地震を受けて自動で求めたとき、その地震の気象庁の識別番号")
 
 
 class RoundProgress(Round):

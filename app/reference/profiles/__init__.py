@@ -18,7 +18,7 @@ from app.domain.common.problems import Invalid, explain
 from app.domain.profiles import Profile, TsunamiArea
 from app.domain.reporting.criteria.rulebook import Rulebook
 from app.reference.criteria import national_rules
-from app.reference.tsunami_areas import find_tsunami_area, tsunami_areas_of
+from app.reference.tsunami_areas import coast_of, find_tsunami_area, tsunami_areas_of
 
 NATIONAL = "national"
 SHIPPED = {"tochigi": "栃木県", "miyagi": "宮城県", "aichi": "愛知県", "yamaguchi": "山口県", "fukuoka": "福岡県"}
@@ -96,9 +96,14 @@ def _coast(profile: Profile, prefecture: Prefecture, choice: str, setting: Seque
         except ValueError as error:
             raise _refusal(choice, (f"{entry}[{typed}]", str(error))) from None
 
-    listed = {code_of(area.code, "tsunami_areas"): area.municipalities for area in profile.tsunami_areas}
+    listed = {code_of(area.code, "tsunami_areas"): area for area in profile.tsunami_areas}
     codes = [code_of(typed, "SOKUHO_TSUNAMI_AREAS") for typed in setting] or [*tsunami_areas_of(prefecture), *listed]
-    return tuple(TsunamiArea(code=code, municipalities=listed.get(code, ())) for code in dict.fromkeys(codes))
+    return tuple(
+        TsunamiArea(
+            code=code, municipalities=listed.get(code, TsunamiArea(code=code)).coast(coast_of(code, prefecture))
+        )
+        for code in dict.fromkeys(codes)
+    )
 
 
 def _entry(table: Table, location: Sequence[str | int]) -> str:

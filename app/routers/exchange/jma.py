@@ -23,7 +23,7 @@ _XML_BODY = {
 @router.post("/jma", summary="電文を取り込み、基準に該当すれば事案を作成・更新する", openapi_extra=_XML_BODY)
 @body_limit(TELEGRAM_LIMIT)
 async def receive_telegram(call: OperatorCall) -> TelegramResult:
-    """震源・震度情報、津波警報等、気象の特別警報、噴火警報を扱います。同じ電文を何度送っても結果は変わりません。"""
+    """震度速報、震源・震度情報、津波警報等、気象と河川の特別警報、噴火警報・速報を扱います。何度、どの順で送っても結果は同じです。"""
     return await jma.receive(call.hub, call.actor, await call.body())
 
 

@@ -4,10 +4,10 @@ from uuid import UUID
 from fastapi import Query
 
 from app.domain.common.paging import Page
-from app.domain.reporting.incidents import Incident, IncidentChange, Joining, Parting
+from app.domain.reporting.incidents import Incident, IncidentChange
 from app.domain.reporting.new_incidents import IncidentIn, OpenedIncident
-from app.routers.common import AnyCall, IncidentId, OperatorCall, Paging, ReporterCall, new_router
-from app.services.reporting import incidents, joins, new_incidents
+from app.routers.common import AnyCall, IncidentId, Paging, ReporterCall, new_router
+from app.services.reporting import incidents, look_alikes, new_incidents
 
 router = new_router("事案")
 
@@ -38,13 +38,12 @@ async def change_incident(call: ReporterCall, incident_id: IncidentId, body: Inc
     return await incidents.change(call.hub, call.actor, incident_id, body)
 
 
-@router.post("/incidents/{incident_id}/join", summary="この事案を別の事案に統合する")
-async def join_incident(call: OperatorCall, incident_id: IncidentId, body: Joining) -> Incident:
-    """同じ機関・同じ市町村の報告は1つの系列になり、二重には数えません。どちらの ID にも報告を続けられます。"""
-    return await joins.join(call.hub, call.actor, incident_id, body)
+@router.get("/incidents/{incident_id}/similar", summary="同じ出来事かもしれない事案（統合の候補）")
+async def list_similar_incidents(call: AnyCall, incident_id: IncidentId) -> Page[Incident]:
+    """気象庁の電文から作られたものが先、次いで古い順です。"""
+    return Page(items=await look_alikes.of(call.hub, incident_id))
 
 
-@router.post("/incidents/{incident_id}/part", summary="統合した事案を分離する")
-async def part_incident(call: OperatorCall, incident_id: IncidentId, body: Parting) -> Incident:
-    """報告は、送られた先の事案に戻ります。統合中の確定は統合先に残ります。"""
-    return await joins.part(call.hub, call.actor, incident_id, body)
+@router.get("/incidents/{incident_id}/joined", summary="この事案に統合されている事案")
+async def list_joined_incidents(call: AnyCall, incident_id: IncidentId) -> Page[Incident]:
+    return Page(items=await incidents.joined_into(call.hub, (await incidents.get(call.hub, incident_id)).id))

@@ -1,6 +1,8 @@
 """Calling a round, answering one with "no change", and excusing an agency."""
 
 from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
 from uuid import UUID
 
 from sqlmodel import col, delete, select
@@ -13,7 +15,7 @@ from app.domain.duties.obligations import ObligationCounts, ObligationStatus
 from app.domain.duties.rounds import Exemption, ExemptionIn, NoChange, Round, RoundIn, RoundProgress
 from app.domain.reporting.incidents import Incident
 from app.domain.reporting.receipts import Receipt
-from app.domain.reporting.reports import ReportIn, Stage
+from app.domain.reporting.reports import Channel, ReportIn, Stage
 from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub
@@ -23,6 +25,7 @@ from app.services.reporting import incidents, intake
 from app.store.tables.obligations import ExemptionRow, RoundRow
 from app.store.tables.reports import SeriesRow
 
+_AFTER_A_SHOCK = timedelta(minutes=30)
 _WAITING = (ObligationStatus.OVERDUE, ObligationStatus.PENDING)
 
 
@@ -78,6 +81,44 @@ async def cancel(hub: Hub, actor: Actor, incident_id: UUID, round_id: UUID) -> R
             row.cancelled_at = hub.now()
             await _changed(hub, actor, "round.cancelled", await incidents.get(hub, family[0]), row.id, row.agencies)
         return Round.model_validate(row)
+
+
+class AfterShock(NamedTuple):
+    """An earthquake after which some municipalities must report again."""
+
+    event: str
+    occurred_at: datetime
+    announced_at: datetime
+    municipalities: list[str]
+
+
+async def keep_shock_rounds(hub: Hub, actor: Actor, incident: Incident, shocks: Sequence[AfterShock]) -> None:
+    """One round for each, on the 30 minutes of a first report. One that a person has cancelled stays cancelled."""
+    family = await incidents.family_ids(hub, incident.id)
+    query = select(RoundRow).where(col(RoundRow.incident_id).in_(family), col(RoundRow.shock).is_not(None))
+    async with hub.db.session() as session:
+        called = {row.shock: row for row in await session.exec(query)}
+        for shock in shocks:
+            row = called.pop(shock.event, None)
+            if row is None:
+                row = RoundRow(
+                    incident_id=incident.id,
+                    as_of=shock.occurred_at,
+                    due_at=max(shock.occurred_at, shock.announced_at) + _AFTER_A_SHOCK,
+                    stage=Stage.FLASH,
+                    channel=Channel.API,
+                    agencies=[],
+                    note="より強い揺れがありました。その後の被害の状況を報告してください。",
+                    called_at=hub.now(),
+                    shock=shock.event,
+                )
+                session.add(row)
+            if row.agencies != shock.municipalities and not row.cancelled_at:
+                row.agencies = shock.municipalities
+                await _changed(hub, actor, "round.called", incident, row.id, row.agencies)
+        for row in called.values():  # its telegram was withdrawn, corrected or parted
+            await session.delete(row)
+            await _changed(hub, actor, "round.cancelled", incident, row.id, row.agencies)
 
 
 async def listing(hub: Hub, incident_id: UUID) -> list[RoundProgress]:

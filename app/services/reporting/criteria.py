@@ -21,8 +21,12 @@ def _rulebook(hub: Hub) -> Rulebook:
     return Rulebook((*national_rules(), *hub.profile.criteria))
 
 
+def rulebook(hub: Hub) -> Rulebook:
+    return hub.resource(_rulebook)
+
+
 def assess(hub: Hub, incident: Incident, evidence: Evidence) -> Assessment:
-    return hub.resource(_rulebook).assess(evidence, caused_by_disaster=incident.caused_by is not None)
+    return rulebook(hub).assess(evidence, caused_by_disaster=incident.caused_by is not None)
 
 
 def assess_series(hub: Hub, incident: Incident, series: Series, announced: Boxes | None = None) -> Assessment:
@@ -40,7 +44,7 @@ async def evaluate(hub: Hub, situation: Situation) -> Evaluation:
         boxes.setdefault("overview.detected_at", situation.detected_at.isoformat())
     municipality = hub.prefecture.municipalities.get(situation.municipality or "")
     evidence = situations.of_report(situation.kind, situation.hazard, situation.figures, boxes, hub.now(), municipality)
-    assessment = hub.resource(_rulebook).assess(evidence)
+    assessment = rulebook(hub).assess(evidence)
     route = (await contacts.recent_registry(hub)).route(Party.FDMA, hub.now()) if assessment.may_be_direct else []
     return Evaluation(fdma_contacts=route, **dict(assessment))
 
@@ -48,7 +52,7 @@ async def evaluate(hub: Hub, situation: Situation) -> Evaluation:
 def rules(hub: Hub, kind: IncidentKind | None = None, hazard: Hazard | None = None) -> list[Rule]:
     return [
         rule
-        for rule in hub.resource(_rulebook).rules.values()
+        for rule in rulebook(hub).rules.values()
         if kind in (None, *rule.kinds) and (not rule.hazards or hazard in (None, *rule.hazards))
     ]
 

@@ -1,9 +1,5 @@
 """Opening an incident. It and its first report are stored together or not at all."""
 
-from datetime import timedelta
-
-from sqlmodel import col, func, select
-
 from app.domain.activity.journal import Audience
 from app.domain.common.agencies import Actor
 from app.domain.common.models import Notice
@@ -15,31 +11,8 @@ from app.domain.reporting.receipts import Receipt
 from app.domain.reporting.reports import ReportIn
 from app.services.activity import journal
 from app.services.common.hub import Hub
-from app.services.reporting import incidents, intake
+from app.services.reporting import incidents, intake, look_alikes
 from app.store.tables.incidents import IncidentRow, OpeningRow
-
-_SAME_EVENT_WITHIN = {True: timedelta(hours=24), False: timedelta(hours=1)}  # by whether it is a disaster
-
-
-async def _look_alikes(hub: Hub, incident: Incident) -> list[Notice]:
-    when, window = incident.occurred_at or incident.opened_at, _SAME_EVENT_WITHIN[incident.is_disaster]
-    query = select(IncidentRow).where(
-        IncidentRow.id != incident.id,
-        IncidentRow.kind == incident.kind,
-        IncidentRow.drill == incident.drill,
-        col(IncidentRow.closed_at).is_(None),
-        col(IncidentRow.joined_into).is_(None),
-        func.coalesce(IncidentRow.occurred_at, IncidentRow.opened_at).between(when - window, when + window),
-    )
-    if incident.hazard:  # one of unstated hazard may be the same as any
-        query = query.where(func.coalesce(IncidentRow.hazard, incident.hazard) == incident.hazard)
-    async with hub.db.session() as session:
-        rows = await session.exec(query.order_by(col(IncidentRow.seq)).limit(5))
-    advice = "同じ出来事なら、都道府県が統合できます"
-    return [
-        Notice(code="similar_incident", detail=f"似た事案「{row.name}」（{row.id}）があります。{advice}")
-        for row in rows
-    ]
 
 
 async def _opened_before(hub: Hub, actor: Actor, digest: str, report: ReportIn) -> tuple[Incident, Receipt] | None:
@@ -88,5 +61,8 @@ async def open_incident(hub: Hub, actor: Actor, new: IncidentIn) -> OpenedIncide
     async with hub.db.transaction():
         earlier = await _opened_before(hub, actor, digest, report) if digest and report else None
         incident, receipt = earlier or await _open(hub, actor, new, digest)
-        warnings = [*_drill_warnings(incident, report), *await _look_alikes(hub, incident)]
+        warnings = [
+            *_drill_warnings(incident, report),
+            *map(look_alikes.notice_of, await look_alikes.of(hub, incident.id)),
+        ]
         return OpenedIncident(**incident.model_dump(), first_report=receipt, warnings=warnings)

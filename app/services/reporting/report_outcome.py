@@ -91,7 +91,7 @@ def receipt_for(
     *,
     repeated: bool,
 ) -> Receipt:
-    assessment = criteria.assess_series(hub, state.root, after)
+    assessment = criteria.assess_series(hub, state.root, after, state.announced)
     continued = after.agency.id in state.root.direct_reporters
     party = party_for(drill=state.root.drill)  # a drill is never told to ring the FDMA
     return Receipt(

@@ -45,9 +45,11 @@ class FeedRow(SQLModel, table=True):
     etag: str | None = None
     last_modified: str | None = None
     seen: list[Any] = json_column(default_factory=list)
-    """Digests of the links that are done with, of those that the feed still lists."""
+    """Digests of the latest links that are done with."""
     failing_since: datetime | None = time_column(default=None)
     read_at: datetime | None = time_column(default=None)
-    """Every telegram listed up to this moment has been taken, or is among the missing."""
+    """When the short feed last answered."""
+    gap: dict[str, Any] | None = json_column(default=None)
+    """A time that the short feed did not cover, and that the long one has yet to."""
     missing: list[Any] | None = json_column(default=None)
     """The entries whose telegrams could not be fetched yet."""

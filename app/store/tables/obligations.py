@@ -46,6 +46,8 @@ class RoundRow(SQLModel, table=True):
     note: str | None
     called_at: datetime = time_column()
     cancelled_at: datetime | None = time_column(default=None)
+    shock: str | None = None
+    """The JMA's id of the earthquake for which the hub called it."""
 
 
 class ExemptionRow(SQLModel, table=True):
