@@ -9,9 +9,23 @@ import { downloadButton, pairs, warnings } from "./widgets.js";
 
 export const hasForm = ({ kind }) => kind !== "cancellation" && kind !== "joined";
 
+/** What a person must see before a draft goes. */
+export function draftParts(draft) {
+  const names = (files) => files.map(({ description, name }) => description || name).join("、");
+  return [
+    warnings(draft.warnings),
+    pairs([
+      ["宛先", draft.recipients.join("、") || "設定されていません"],
+      ["件名", draft.subject],
+      ["添付", names(draft.files)],
+      ["添付しないもの", names(draft.left_out)],
+    ]),
+    h("pre.paper.bounded", { tabindex: 0, "aria-label": "本文" }, draft.body),
+  ];
+}
+
 export async function previewBulletin(incident, wanted = {}) {
   const draft = await post(pathOf(incident, "bulletin-drafts"), wanted);
-  const names = (files) => files.map(({ description, name }) => description || name).join("、");
   formDialog(
     {
       title: `第${draft.number}報のプレビュー（まだ送っていません）`,
@@ -28,14 +42,7 @@ export async function previewBulletin(incident, wanted = {}) {
         ),
       submit: () => post(pathOf(incident, "bulletins"), { draft_id: draft.id }),
     },
-    warnings(draft.warnings),
-    pairs([
-      ["宛先", draft.recipients.join("、") || "設定されていません"],
-      ["件名", draft.subject],
-      ["添付", names(draft.files)],
-      ["添付しないもの", names(draft.left_out)],
-    ]),
-    h("pre.paper.bounded", { tabindex: 0, "aria-label": "本文" }, draft.body),
+    draftParts(draft),
   );
 }
 
@@ -54,7 +61,7 @@ export async function composeBulletin(incident) {
       "div.fields",
       field("種類", select("/kind", [["", "現在の集計を報告"], ...kinds])),
       field("訂正・取消の対象（第何報）", input("/corrects", { inputmode: "numeric" })),
-      field("報告者名", input("/reporter")),
+      field("報告者名", input("/reporter"), "消防庁からの折り返し先にもなります。空欄なら当直です"),
       field("連絡事項", textarea("/note"), "訂正・取消では理由を書きます。個人名は書かないでください"),
     ),
     files.length > 0 &&

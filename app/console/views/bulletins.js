@@ -7,7 +7,7 @@ import { drawn, refresh } from "../lib/live.js";
 import { fileName, pathOf, tasksOf } from "../lib/session.js";
 import { clock, dayAndTime } from "../lib/times.js";
 import { showCall } from "../parts/calls.js";
-import { composeBulletin, hasForm } from "../parts/drafts.js";
+import { composeBulletin } from "../parts/drafts.js";
 import { field, formDialog, input } from "../parts/forms.js";
 import { paged } from "../parts/paged.js";
 import { tabOf, taskList } from "../parts/tasks.js";
@@ -19,11 +19,13 @@ import {
   dialog,
   downloadButton,
   empty,
+  fold,
   pairs,
   statusBadge,
 } from "../parts/widgets.js";
 
 const PAGE = 20;
+const AREAS_NAMED = 5;
 
 export function bulletinsView(incident) {
   const waiting = () => tasksOf(incident).filter((task) => tabOf(task) === "bulletins");
@@ -42,6 +44,11 @@ export function bulletinsView(incident) {
       { title: "消防庁への報告", tools: actionButton("報告を作る", () => composeBulletin(incident)) },
       paged(load, history),
     ),
+    incident.kind === "disaster" &&
+      card(
+        { title: "確定報", tools: actionButton("足りない事項を調べる", () => showFinalCheck(incident)) },
+        h("p.note", "住家被害の世帯数と人数、り災世帯数、り災者数、被害額が必要です。"),
+      ),
   );
 }
 
@@ -58,6 +65,8 @@ function bulletinRow(incident, bulletin, isNewest) {
         statusBadge(BULLETIN_STATE, state),
         h("span.note", `${dayAndTime(bulletin.issued_at)}　${bulletin.issued_by}`),
       ),
+      h("p.typed", bulletin.subject),
+      bulletin.remarks && h("p.note.typed", bulletin.remarks),
       h(
         "ul.deliveries",
         bulletin.deliveries.map((delivery) => deliveryRow(incident, delivery)),
@@ -65,8 +74,7 @@ function bulletinRow(incident, bulletin, isNewest) {
     ),
     actions(
       actionButton("本文", () => showText(incident, id)),
-      hasForm(bulletin) &&
-        downloadButton("PDF", `v1/bulletins/${id}/form.pdf`, fileName(incident, `第${number}報.pdf`)),
+      downloadButton("PDF", `v1/bulletins/${id}/form.pdf`, fileName(incident, `第${number}報.pdf`)),
       isNewest &&
         state === "undelivered" &&
         actionButton("いま再送", () => post(`v1/bulletins/${id}/resend`).then(refresh)),
@@ -90,6 +98,16 @@ function deliveryRow(incident, delivery) {
     h("span.note", " ", notes.filter(Boolean).join("　")),
     ["sent", "unknown"].includes(status) &&
       button("受信者を記録", () => recordReceipt(incident, id), { class: "plain small" }),
+  );
+}
+
+async function showFinalCheck(incident) {
+  const { items } = await get(pathOf(incident, "final-report-check"));
+  const item = ({ detail, areas }) =>
+    h("li", detail, areas.length > AREAS_NAMED && fold("すべての区域", {}, areas.join("、")));
+  dialog(
+    { title: "確定報に足りない事項", incident },
+    items.length ? h("ul", items.map(item)) : empty("足りない事項はありません。"),
   );
 }
 

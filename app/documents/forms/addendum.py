@@ -23,7 +23,7 @@ _FOLDED = {"injured_minor_etc": "軽傷等", "homes_half_total": "半壊", "home
 def complete(fill: Filler, form: Page, *annexes: Page) -> list[Page]:
     """A national form with all that follows it. Called once the form has taken the figures that it has boxes for."""
     data, form = fill.data, replace(form, one_sheet=True)
-    is_short = data.brief and leftovers.fit_the_free_box(fill) and breakdown.is_short(data)
+    is_short = data.brief and leftovers.fit_the_free_box(fill) and data.has_few_areas
     notes, notes_with_addendum = foot(fill, has_addendum=False), foot(fill, has_addendum=True)
     by_area = breakdown_if_any(fill)
     doubts = [

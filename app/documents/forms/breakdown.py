@@ -7,7 +7,7 @@ from app.documents.layout import Block, Box, Column, Page, Table, Text, Value, n
 from app.documents.layout.elements import in_full
 from app.domain.common.times import JST
 from app.domain.fdma import bulletin_scene
-from app.domain.fdma.form_data import HANDFUL, FormData, Part
+from app.domain.fdma.form_data import FormData, Part
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.incidents import IncidentKind
 
@@ -83,17 +83,9 @@ def _labels(data: FormData) -> dict[str, str]:
     }
 
 
-def _with_figures(data: FormData) -> list[Part]:
-    return [area for area in data.areas if area.values or area.marks]
-
-
-def is_short(data: FormData) -> bool:
-    return len(_with_figures(data)) <= HANDFUL
-
-
 def in_short(fill: Filler) -> list[str]:
     """A line for each area, for the foot of a form. One area's figures are the form's own."""
-    areas, labels = _with_figures(fill.data), _labels(fill.data)
+    areas, labels = fill.data.areas_with_figures, _labels(fill.data)
 
     def line(area: Part) -> str:
         cells = {key: _cell(fill, area, key, bold=False) for key in labels}
@@ -149,7 +141,7 @@ def breakdown_if_any(fill: Filler) -> list[Page]:
     """Before any area has a figure, or for an accident in one place, it would only repeat the form."""
     data = fill.data
     least = 1 if data.incident_kind is IncidentKind.DISASTER else 2
-    return [breakdown(fill)] if len(_with_figures(data)) >= least else []
+    return [breakdown(fill)] if len(data.areas_with_figures) >= least else []
 
 
 FORMS = (FormDeclaration("breakdown", TITLE, lambda fill: [breakdown(fill)], tuple(IncidentKind), ("totals",)),)

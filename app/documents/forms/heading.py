@@ -114,7 +114,7 @@ def lead(fill: Filler, *, wide: bool = False) -> list[Block]:
             [row(Label(label, width=15, size=8.5, bold=True, height=1), box, name=label, share=share)] if text else []
         )
 
-    what, where, when = line("何が", brief.what), line("どこで", brief.where), line("いつ", brief.when)
+    what, where, when = line("何が", brief.what, share=1.4), line("どこで", brief.where), line("いつ", brief.when)
     grounds, call_back = line("基準", brief.grounds, share=2), line("連絡先", brief.call_back)
     lines = [
         *([row(*what, *where, *when)] if wide else [row(*what, *when), *where]),

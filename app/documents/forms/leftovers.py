@@ -40,17 +40,23 @@ def fit_the_free_box(fill: Filler) -> bool:
 def above(fill: Filler, free_box: Node) -> Node:
     """One of the form's free boxes, headed by the gravest figures that have none. Call it once all boxes are filled."""
     whole = fill.data.whole
-    inside_a_box = {part for key in FOLDED.values() if key in fill.printed_figures for part in CATALOGUE[key].parts}
+    folded = {plain + unit: wide + unit for plain, wide in FOLDED.items() for unit in ("", "_households", "_people")}
+    remainders = {plain for plain, wide in folded.items() if wide in fill.printed_figures}
+    inside_a_box = {part for plain in remainders for part in CATALOGUE[folded[plain]].parts}
+
+    def entry(figure: Figure) -> str:
+        inside = "（内数）" if figure.key in inside_a_box else ""
+        return f"{_short_label(figure)}{inside} {written(fill.amount(figure.key), figure.unit)}"
 
     def rank(figure: Figure) -> tuple[bool, bool, bool, int]:
         is_detail = figure.group == "住家被害" and figure.unit != "棟"
         by_group = _FIRST_GROUPS.index(figure.group) if figure.group in _FIRST_GROUPS else len(_FIRST_GROUPS)
         return whole.values.get(figure.key) == 0, is_detail, figure.key in inside_a_box, by_group
 
-    found = sorted(_unboxed(fill), key=rank)
+    found = sorted((each for each in _unboxed(fill) if each.key not in remainders), key=rank)
     if not found:
         return free_box
-    entries = [f"{_short_label(each)} {written(fill.amount(each.key), each.unit)}" for each in found[:_ON_THE_FORM]]
+    entries = map(entry, found[:_ON_THE_FORM])
     fill.mentioned_figures.update(each.key for each in found[:_ON_THE_FORM])
     more = f"、ほか{len(found) - _ON_THE_FORM}項目は付記" if len(found) > _ON_THE_FORM else ""
     line = Box(f"欄のない数：{'、'.join(entries)}{more}", bold=True, height=1, whole=True, printed_only=True)
@@ -85,7 +91,9 @@ def _label(figure: Figure) -> str:
 
 def _short_label(figure: Figure) -> str:
     """The group is named only where the label does not say what is counted."""
-    return _label(figure) if "unclassified" in figure.key or figure.group == "被害額" else _narrowed(figure)
+    return (
+        _label(figure) if figure.key.startswith("homes_unclassified") or figure.group == "被害額" else _narrowed(figure)
+    )
 
 
 def boxes(fill: Filler) -> list[str]:

@@ -37,7 +37,11 @@ class ReliefActRow(View):
     threshold_with_prefecture: int = Field(title="2号の基準世帯数", description="都道府県が基準に達したとき")
     lost_households: LostHouseholds
     met: Met
-    met_clause: int | None = Field(title="達している号", description="1 か 2。3号と4号は計算しません")
+    met_clause: int | None = Field(title="達している号", description="1 か 2。3号と4号は知事の判断によります")
+    widespread: bool | None = Field(
+        title="3号前段の対象になりうる",
+        description="都道府県が別表第四の世帯数に達し、この市町村に滅失世帯がある。多数かどうかは判断によります",
+    )
     applied_at: datetime | None = Field(title="記録された適用日時")
     applied_clause: int | None = Field(title="記録された適用号")
 
@@ -48,6 +52,8 @@ class ReliefActWhole(View):
     threshold: int = Field(title="2号の基準世帯数")
     lost_households: LostHouseholds
     met: Met
+    widespread_threshold: int = Field(title="3号前段の基準世帯数（別表第四）")
+    widespread_met: bool | None = Field(title="3号前段の基準世帯数に達している")
 
 
 class ReliefActTable(View):
@@ -103,15 +109,21 @@ def tabulate(totals: Totals) -> ReliefActTable:
                 lost_households=_shown(indicator.loss.households),
                 met=indicator.met,
                 met_clause=indicator.clause,
+                widespread=indicator.widespread,
                 applied_at=applied.applied_at if applied and isinstance(applied.applied_at, datetime) else None,
                 applied_clause=applied.clause if applied else None,
             )
         )
     figure = relief_act.prefectural_threshold(totals.prefecture.population)
+    widespread = relief_act.widespread_threshold(totals.prefecture.population)
     return ReliefActTable(
         items=rows,
         prefecture=ReliefActWhole(
-            threshold=figure, lost_households=_shown(whole.households), met=whole.reaches(figure)
+            threshold=figure,
+            lost_households=_shown(whole.households),
+            met=whole.reaches(figure),
+            widespread_threshold=widespread,
+            widespread_met=whole.reaches(widespread),
         ),
     )
 

@@ -127,8 +127,9 @@ def _when(data: FormData) -> str:
 def _changes(data: FormData, changes: Mapping[str, Change], updated: Sequence[str], why: Sequence[Trigger]) -> str:
     def moved(key: str) -> str:
         change, unit = changes[key], CATALOGUE[key].unit
-        before, now = ("未報告" if each is None else f"{each:,}{unit}" for each in (change.previous, change.value))
-        return f"{_label(key)} {before}→{now}"
+        before = "未報告" if change.previous is None else f"{change.previous:,}{unit}"
+        now = Marks.on(data.whole, [key]).beside(change.value, unit, short=True) or "取下げ"
+        return f"{_label(key).removeprefix('うち')} {before}→{now}"
 
     if data.changed_since is None:
         return ""

@@ -187,9 +187,17 @@ class FormData(View):
             return [self.whole]
         return sorted([*self.areas, *self.agencies], key=lambda part: part.kind != "prefecture")
 
+    @property
+    def areas_with_figures(self) -> list[Part]:
+        return [area for area in self.areas if area.values or area.marks]
+
+    @property
+    def has_few_areas(self) -> bool:
+        return len(self.areas_with_figures) <= HANDFUL
+
     def as_bulletin(self, brief: Brief) -> Self:
         """A handful of figures go in その1's free box, and not on a その2 that is all but empty."""
-        few = sum(map(self.whole.has, _STATED_ONLY_ON_DAMAGE_FORM)) <= HANDFUL
+        few = sum(map(self.whole.has, _STATED_ONLY_ON_DAMAGE_FORM)) <= HANDFUL and self.has_few_areas
         outline = self.form is Form.DISASTER_DAMAGE and few and not self.final
         return self.model_copy(update={"brief": brief, "form": Form.DISASTER_OUTLINE if outline else self.form})
 

@@ -14,8 +14,9 @@ _ON_ITS_OWN = (30, 40, 50, 60, 80, 100, 150)
 _WITH_THE_PREFECTURE = (15, 20, 25, 30, 40, 50, 75)
 _PREFECTURAL_BANDS = (1_000_000, 2_000_000, 3_000_000)
 _PREFECTURAL = (1_000, 1_500, 2_000, 2_500)
+_WIDESPREAD = (5_000, 7_000, 9_000, 12_000)
 
-_HALVES = ("homes_major_half", "homes_half")
+_HALVES = ("homes_major_half", "homes_medium_half", "homes_half")
 _GRADES = ("homes_destroyed", *_HALVES, "homes_flooded_above")
 _HOUSEHOLDS = tuple(f"{grade}_households" for grade in (*_GRADES, "homes_half_total"))
 _OPEN = (Certainty.UNCONFIRMED, Certainty.MANY)
@@ -35,6 +36,11 @@ def prefectural_threshold(population: int) -> int:
     return _PREFECTURAL[bisect_right(_PREFECTURAL_BANDS, population)]
 
 
+def widespread_threshold(population: int) -> int:
+    """3号's first limb: the prefecture's figure of 別表第四."""
+    return _WIDESPREAD[bisect_right(_PREFECTURAL_BANDS, population)]
+
+
 def _lost_sixths(figures: Figures) -> int | None:
     """滅失世帯数 in sixths of a household: 全壊 counts as one, 半壊 as a half, 床上浸水 as a third.
 
@@ -43,8 +49,8 @@ def _lost_sixths(figures: Figures) -> int | None:
     counts = [*map(figures.values.get, _HOUSEHOLDS)]
     if counts.count(None) == len(counts):
         return None
-    destroyed, major_half, half, flooded, both_halves = [int(count or 0) for count in counts]
-    halves = max(major_half + half, both_halves)  # 第4号様式 has one box for the two
+    destroyed, *each_half, flooded, all_halves = [int(count or 0) for count in counts]
+    halves = max(sum(each_half), all_halves)  # 第4号様式 has one box for the three
     return 6 * destroyed + 3 * halves + 2 * flooded
 
 
@@ -99,6 +105,8 @@ class Indicator:
     clause: int | None
     """1 or 2, where met."""
     met: bool | None
+    widespread: bool | None = False
+    """Whether 3号's first limb is open to it: the prefecture has reached its figure, and homes are lost here."""
 
 
 def indicate(prefecture: Prefecture, losses: Mapping[str, Loss]) -> tuple[Loss, dict[str, Indicator]]:
@@ -106,17 +114,23 @@ def indicate(prefecture: Prefecture, losses: Mapping[str, Loss]) -> tuple[Loss, 
     counted = [loss.households for loss in losses.values() if loss.households is not None]
     whole = Loss(sum(counted, Fraction()) if counted else None, any(loss.may_be_more for loss in losses.values()))
     prefecture_reached = whole.reaches(prefectural_threshold(prefecture.population))
+    widespread = whole.reaches(widespread_threshold(prefecture.population))
     return whole, {
-        code: _indicator(losses.get(code, Loss(None, False)), municipality.population, prefecture_reached)
+        code: _indicator(losses.get(code, Loss(None, False)), municipality.population, prefecture_reached, widespread)
         for code, municipality in prefecture.municipalities.items()
     }
 
 
-def _indicator(loss: Loss, population: int, prefecture_reached: bool | None) -> Indicator:
+def _both(first: bool | None, second: bool | None) -> bool | None:
+    return False if False in (first, second) else None if None in (first, second) else True
+
+
+def _indicator(loss: Loss, population: int, prefecture_reached: bool | None, widespread: bool | None) -> Indicator:
     alone, together = threshold(population), threshold_with_prefecture(population)
     first = loss.reaches(alone)
-    both = (loss.reaches(together), prefecture_reached)
-    second = False if False in both else None if None in both else True
+    second = _both(loss.reaches(together), prefecture_reached)
+    third = _both(True if loss.households else loss.reaches(1), widespread)
     clause = 1 if first else 2 if second else None
-    met = True if clause else None if None in (first, second) else False
-    return Indicator(loss, alone, together, clause, met)
+    # 3号 also asks that 多数 of the municipality's households be lost. It gives no number, so that stays to be judged.
+    met = True if clause else None if third or None in (first, second) else False
+    return Indicator(loss, alone, together, clause, met, third)

@@ -7,6 +7,7 @@ from uuid import UUID
 
 from sqlmodel import col, select
 
+from app.domain.access.contacts import party_for
 from app.domain.activity.journal import Audience
 from app.domain.common.agencies import Actor
 from app.domain.common.problems import Conflict, FieldError, Invalid
@@ -34,6 +35,7 @@ from app.services.common.hub import Hub
 from app.services.counting import totals
 from app.services.duties import obligations
 from app.services.reporting import incidents, intake
+from app.store import bulletins
 from app.store.tables.lifecycle import LifeStepRow
 
 
@@ -69,8 +71,15 @@ def _names(names: Sequence[str]) -> str:
 
 
 def _unfinished(
-    picture: Totals, headquarters: Sequence[AgencyHeadquarters], awaited: Sequence[str], final_at: datetime | None
+    picture: Totals,
+    headquarters: Sequence[AgencyHeadquarters],
+    awaited: Sequence[str],
+    final_at: datetime | None,
+    undelivered: Sequence[int],
 ) -> Iterator[str]:
+    if undelivered:
+        numbers = _names([f"第{number}報" for number in undelivered])
+        yield f"{party_for(drill=picture.incident.drill).label}に届いていない報告があります: {numbers}"
     if standing := list(dict.fromkeys(each.agency_name for each in headquarters if not each.closed_at)):
         yield f"災害対策本部等の廃止が報告されていません: {_names(standing)}"
     if awaited:
@@ -89,6 +98,7 @@ async def read(hub: Hub, incident_id: UUID) -> Lifecycle:
         final_at = await obligations.final_issued_at(hub, incident.id)
         query = select(LifeStepRow).where(LifeStepRow.incident_id == incident.id).order_by(col(LifeStepRow.id))
         steps = [RecordedStep.model_validate(row) for row in await session.exec(query)]
+        undelivered = [each.number for each in await bulletins.undelivered(session, incident.id)]
     excused = {each.agency_id for each in await obligations.exemptions_in_force(hub, picture, parties)}
     final = sorted({series.agency.id for series in picture.series if series.standing.stage is Stage.FINAL})
     awaited = [each.agency for each in parties.values() if each.lead and each.agency.id not in {*final, *excused}]
@@ -101,7 +111,7 @@ async def read(hub: Hub, incident_id: UUID) -> Lifecycle:
         headquarters=headquarters,
         finals_received=final,
         finals_awaited=[agency.id for agency in awaited],
-        unfinished=list(_unfinished(picture, headquarters, [agency.name for agency in awaited], final_at)),
+        unfinished=list(_unfinished(picture, headquarters, [agency.name for agency in awaited], final_at, undelivered)),
         steps=steps,
     )
 
@@ -170,7 +180,7 @@ async def close(hub: Hub, actor: Actor, incident_id: UUID, closing: IncidentClos
         if incident.closed_at:
             return incident
         if unfinished and not closing.reason:
-            detail = "済んでいないことがあります。このまま終結するには理由（reason）を付けてください"
+            detail = "済んでいないことがあります。このまま終結するには理由を付けてください"
             raise Conflict("incident_unfinished", detail, [FieldError("/reason", each) for each in unfinished])
         now = hub.now()
         if not incident.response_ended_at:

@@ -38,16 +38,22 @@ async def point_out_relief_act(hub: Hub, now: Totals) -> None:
         return
     _, indicators = relief_act_records.indicate_totals(now)
     recorded = relief_act_records.applications(now)
+
+    def title(name: str, clause: int | None) -> str:
+        if clause:
+            return f"{name}が災害救助法の適用基準（{clause}号）に達しました"
+        return f"都道府県の滅失世帯数が災害救助法の3号前段の数に達しました。{name}の被害が多数か判断してください"
+
     needs = [
         Need(
-            key=code,
-            title=f"{hub.prefecture.municipalities[code].name}が災害救助法の適用基準（{indicator.clause}号）に達しました",
+            key=code if indicator.clause else f"{code}/3",
+            title=title(hub.prefecture.municipalities[code].name, indicator.clause),
             detail="適用を検討し、決まったら適用日時を記録してください。第4号様式（その2）に載ります。",
-            data={"municipality": code, "clause": indicator.clause},
+            data={"municipality": code, "clause": indicator.clause or 3},
             agency_id=code,
             priority=200,
         )
         for code, indicator in indicators.items()
-        if indicator.met and code not in recorded and not now.incident.closed_at
+        if (indicator.met or indicator.widespread) and code not in recorded and not now.incident.closed_at
     ]
     await tasks.sync(hub, now.incident, "relief_act", needs)

@@ -2,6 +2,7 @@
 
 import asyncio
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 from uuid import UUID
 
 import structlog
@@ -9,7 +10,6 @@ from sqlmodel import col
 
 from app.documents.forms.registry import form_text
 from app.domain.common.agencies import Actor
-from app.domain.common.models import View
 from app.domain.common.problems import Conflict, Invalid
 from app.domain.counting.totals import Totals
 from app.domain.fdma import bulletin_brief, bulletin_final, bulletin_text
@@ -26,6 +26,7 @@ from app.services.fdma import quiet_pictures
 from app.services.register import masking
 from app.services.reporting import attachments, incidents
 from app.store import bulletins
+from app.store.database import is_outage
 from app.store.tables.bulletins import BulletinContentRow, BulletinRow
 
 log = structlog.get_logger()
@@ -125,39 +126,47 @@ async def _corrections(hub: Hub, totals: Totals) -> list[str]:
     return []
 
 
-class _Words(View):
-    """All of a bulletin in which a name could stand, so that it is masked in one pass."""
-
+class _Words(NamedTuple):
     subject: str
     remarks: str
     summary: str
     form: FormData | None
+    masked: list[str]
+    """The passages in which a name was hidden."""
 
 
-def _form_data(news: News, heading: Heading, why: list[Trigger], call_back: str | None) -> FormData:
+async def _form_data(
+    hub: Hub, news: News, heading: Heading, why: list[Trigger], call_back: str | None
+) -> tuple[FormData, list[str]]:
     totals = news.totals
     data = FormData.of_totals(totals, heading, advised=news.assessment.form)
+    # Before the 要旨 is worded: it shortens texts, and half a name would no longer be found.
+    data, masked = await masking.mask_and_tell(hub, totals.incident.id, data)
     if data.final:
         data.lacking = [item.detail for item in bulletin_final.lacking(data)]
     changed = updated(totals, news.now, news.told)
-    return data.as_bulletin(bulletin_brief.brief_of(data, news.assessment, why, totals.changes(), changed, call_back))
+    brief = bulletin_brief.brief_of(data, news.assessment, why, totals.changes(), changed, call_back)
+    return data.as_bulletin(brief), masked
 
 
-def _words(
+async def _words(
     hub: Hub, news: News, edition: Edition, heading: Heading, why: list[Trigger], call_back: str | None
 ) -> _Words:
     """With no form and a barer summary, if a fault in those would otherwise keep the bulletin from going."""
-    incident, data, headline, summary = news.totals.incident, None, "", ""
+    incident, data, masked, headline, summary = news.totals.incident, None, list[str](), "", ""
     if edition.kind.has_form:
         try:
-            data = _form_data(news, heading, why, call_back)
+            data, masked = await _form_data(hub, news, heading, why, call_back)
             headline, summary = bulletin_brief.headline(data), bulletin_brief.spoken(data)
         except Exception as error:
+            if is_outage(error):
+                raise
             log.error("form data not made", incident=incident.id, error=type(error).__name__)
             grounds = [match.text for match in news.assessment.matched if match.duty is not Duty.PREFECTURE]
             summary = bulletin_text.summary(news.totals, grounds, final=bool(edition.revision))
-    subject = bulletin_text.subject(hub.prefecture.name, incident, edition, headline)
-    return _Words(subject=subject, remarks=heading.remarks or "", summary=summary, form=data)
+    texts = [bulletin_text.subject(hub.prefecture.name, incident, edition, headline), heading.remarks or "", summary]
+    (subject, remarks, summary), more = await masking.mask_and_tell(hub, incident.id, texts)
+    return _Words(subject, remarks, summary, data, masked or more)
 
 
 async def _text(data: FormData | None, incident_id: UUID) -> str | None:
@@ -197,7 +206,7 @@ async def freeze_for(
     )
     # Whoever signs may have gone off duty by the time that the FDMA rings.
     call_back = wanted.reporter or settings.duty_name or person
-    words, masked = await masking.mask_and_tell(hub, incident.id, _words(hub, news, edition, heading, why, call_back))
+    words = await _words(hub, news, edition, heading, why, call_back)
     signature = f"報告者：{' '.join(filter(None, (hub.prefecture.name, heading.reporter, heading.phone)))}"
     paragraphs = [words.remarks, words.summary, signature]
     content = BulletinContentRow(
@@ -223,4 +232,4 @@ async def freeze_for(
     async with hub.db.session() as session:
         session.add(content)
         await session.flush()
-    return content, masked
+    return content, words.masked
