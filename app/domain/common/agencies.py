@@ -7,12 +7,14 @@ from datetime import datetime
 from typing import Annotated, Any
 from uuid import UUID
 
-from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, computed_field, field_validator
 
 from app.domain.common.mail import is_email_address
 from app.domain.common.models import Choice, Model, View
 from app.domain.common.places import MunicipalityCode
+from app.domain.common.problems import Invalid
 from app.domain.common.text import Name, clean_line
+from app.domain.common.times import Moment
 
 
 class AgencyKind(Choice):
@@ -55,16 +57,23 @@ class Agency:
 
 @dataclass(frozen=True, slots=True)
 class Actor:
-    """Whoever is acting: the holder of a token, or the hub itself (no `token_id`)."""
+    """Whoever is acting: a person, the holder of a token, or the hub itself (no `token_id`)."""
 
     agency: Agency
     role: Role
     name: str
     token_id: UUID | None = None
+    account_id: UUID | None = None
+    """Set for a person, whose own name is then `name` and whose session is `token_id`."""
+    is_agency_admin: bool = False
 
     @property
     def is_prefecture(self) -> bool:
         return self.role in PREFECTURE_ROLES
+
+    @property
+    def is_person(self) -> bool:
+        return self.account_id is not None
 
     def speaks_for(self, agency_id: str) -> bool:
         """Whether it may change that agency's records and read their personal details."""
@@ -147,9 +156,18 @@ class AgencyChange(Model):
     email: Email = None
 
 
+Expiry = Annotated[Moment | None, Field(title="有効期限", description="応援の職員など。省くと無期限")]
+
+
+def check_expiry(expires_at: datetime | None, now: datetime) -> None:
+    if expires_at and expires_at <= now:
+        raise Invalid.field("expiry_in_the_past", "/expires_at", "有効期限は、これから先の日時にしてください")
+
+
 class TokenIn(Model):
     name: Annotated[Name, Field(title="用途", examples=["指令台"])]
     role: Role = Role.REPORTER
+    expires_at: Expiry = None
 
 
 class Token(View):
@@ -159,6 +177,13 @@ class Token(View):
     role: Role
     created_at: datetime
     revoked_at: datetime | None
+    expires_at: Annotated[datetime | None, Field(title="有効期限")] = None
+    last_used_at: Annotated[datetime | None, Field(title="最後に使われた日時", description="1分ごとに記録します")] = None
+
+    @computed_field(title="機関の ID")  # type: ignore[prop-decorator]
+    @property
+    def agency(self) -> str:
+        return self.agency_id
 
 
 class IssuedToken(Token):

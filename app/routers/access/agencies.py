@@ -1,13 +1,16 @@
+from datetime import datetime
 from typing import Annotated
 from uuid import UUID
 
 from fastapi import Path, Response
+from pydantic import Field
 
+from app.domain.access.accounts import Account
 from app.domain.common.agencies import Agency, AgencyChange, AgencyIn, IssuedToken, Role, Token, TokenIn
 from app.domain.common.models import View
 from app.domain.common.paging import Page
-from app.routers.common import AdminCall, AnyCall, new_router
-from app.services.access import agencies, tokens
+from app.routers.common import AdminCall, AnyCall, Paging, new_router
+from app.services.access import accounts, agencies, tokens
 
 router = new_router("機関とトークン")
 AgencyPath = Annotated[str, Path(description="機関の ID。都道府県と市町村は6桁のコード", examples=["432024"])]
@@ -23,7 +26,9 @@ class Me(View):
     role: Role
     agency: Agency
     prefecture: Place
-    token_id: UUID | None
+    token_id: UUID | None = None
+    account: Annotated[Account | None, Field(title="アカウント", description="個人のログインでなければ null")] = None
+    ends_at: Annotated[datetime | None, Field(title="このログインやトークンが、使い続けても終わる日時")] = None
 
 
 @router.get("/me", summary="このトークンの機関と役割")
@@ -35,6 +40,8 @@ async def who_am_i(call: AnyCall) -> Me:
         agency=actor.agency,
         prefecture=Place.model_validate(call.hub.prefecture),
         token_id=actor.token_id,
+        account=await accounts.of_actor(call.hub, actor),
+        ends_at=await tokens.session_end(call.hub, actor),
     )
 
 
@@ -68,6 +75,11 @@ async def issue_token(call: AdminCall, agency_id: AgencyPath, body: TokenIn) -> 
 @router.get("/agencies/{agency_id}/tokens", summary="トークンの一覧")
 async def list_tokens(call: AdminCall, agency_id: AgencyPath) -> Page[Token]:
     return Page(items=await tokens.of_agency(call.hub, agency_id))
+
+
+@router.get("/tokens", summary="すべての機関のトークンと、最後に使われた日時")
+async def list_all_tokens(call: AdminCall, page: Paging) -> Page[Token]:
+    return await tokens.listing(call.hub, page)
 
 
 @router.delete("/agencies/{agency_id}/tokens/{token_id}", status_code=204, summary="トークンを失効させる")

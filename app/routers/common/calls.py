@@ -1,6 +1,8 @@
 """A route takes one of these as its `call`. The type says which roles may call it; a route without one cannot be made."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from ipaddress import ip_address, ip_network
 from typing import Annotated
 
 from starlette.requests import Request
@@ -27,6 +29,17 @@ class Call(Request):
             raise Unauthorized("token_required", "Authorization: Bearer <トークン> を付けてください")
         return secret.strip()
 
+    @property
+    def address(self) -> str:
+        """Where it came from: the nearest hop that is not one of our proxies. What lies beyond that could be made up."""
+        proxies = [ip_network(each) for each in self.hub.settings.trusted_proxies]
+        hops = ",".join(self.headers.getlist("x-forwarded-for")).split(",")
+        nearest = self.client.host if self.client else ""
+        with suppress(ValueError):
+            while hops and any(ip_address(nearest) in proxy for proxy in proxies):
+                nearest = str(ip_address(hops.pop().strip()))
+        return nearest
+
     async def take_body(self, limit: int) -> bytes:
         """Read it within limits, for FastAPI to find."""
         declared_size = self.headers.get("content-length", "")
@@ -45,6 +58,11 @@ class Call(Request):
 class Allow:
     roles: frozenset[Role] | None
     """None: no token is needed."""
+    agency_admins: bool = False
+    """An agency's own admin may call it too. The service keeps them to their agency."""
+
+    def admits(self, actor: Actor) -> bool:
+        return self.roles is None or actor.role in self.roles or (self.agency_admins and actor.is_agency_admin)
 
 
 OpenCall = Annotated[Call, Allow(None)]
@@ -52,3 +70,4 @@ AnyCall = Annotated[Call, Allow(frozenset(Role))]
 ReporterCall = Annotated[Call, Allow(PREFECTURE_ROLES | {Role.REPORTER})]
 OperatorCall = Annotated[Call, Allow(PREFECTURE_ROLES)]
 AdminCall = Annotated[Call, Allow(frozenset({Role.ADMIN}))]
+ManagerCall = Annotated[Call, Allow(frozenset({Role.ADMIN}), agency_admins=True)]

@@ -36,12 +36,16 @@ def body_limit(size: int) -> Callable[[Endpoint], Endpoint]:
     return mark
 
 
-def allowed_roles(endpoint: Callable[..., Any]) -> frozenset[Role] | None:
+def _allowance(endpoint: Callable[..., Any]) -> Allow:
     for hint in get_type_hints(endpoint, include_extras=True).values():
         for note in getattr(hint, "__metadata__", ()):
             if isinstance(note, Allow):
-                return note.roles
+                return note
     raise TypeError(f"{endpoint.__name__} must say who may call it, with a parameter such as `call: OperatorCall`")
+
+
+def allowed_roles(endpoint: Callable[..., Any]) -> frozenset[Role] | None:
+    return _allowance(endpoint).roles
 
 
 def _query_names(dependant: Dependant) -> set[str]:
@@ -65,21 +69,22 @@ def _check_url(call: Call, known: set[str]) -> None:
         raise Invalid("invalid_request", "URL に不明なパラメータがあります", errors)
 
 
-async def _admit(call: Call, roles: frozenset[Role] | None) -> AbstractAsyncContextManager[None]:
+async def _admit(call: Call, allow: Allow) -> AbstractAsyncContextManager[None]:
     """Check the token and its role, and give the token's place in the queue."""
-    if roles is None:
+    if allow.roles is None:
         return NO_WAIT
     call.actor = actor = await tokens.authenticate(call.hub, call.secret)
     call.scope["token_id"] = actor.token_id
-    if actor.role not in roles:
-        raise Forbidden("role_not_allowed", f"{actor.role.label}のトークンでは、この操作はできません")
+    if not allow.admits(actor):
+        raise Forbidden("role_not_allowed", f"{actor.role.label}の役割では、この操作はできません")
     return call.hub.resource(allowances)[actor.token_id]
 
 
 class HubRoute(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handler = super().get_route_handler()
-        roles = allowed_roles(self.endpoint)
+        allow = _allowance(self.endpoint)
+        roles = allow.roles
         limit = _LIMITS.get(self.endpoint, DEFAULT_LIMIT)
         query_names = _query_names(self.dependant)
         takes_json = self.body_field is not None and not isinstance(self.body_field.field_info, params.Form)
@@ -94,7 +99,7 @@ class HubRoute(APIRoute):
         async def handle(request: Request) -> Response:
             call = Call(request.scope, request.receive)
             with call.hub.db.one_era():
-                async with await _admit(call, roles):
+                async with await _admit(call, allow):
                     if self.include_in_schema:
                         _check_url(call, query_names)
                     body = await call.take_body(limit) if call.method in ("POST", "PUT", "PATCH") else b""

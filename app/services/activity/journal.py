@@ -4,14 +4,12 @@ from datetime import datetime
 from typing import Any
 from uuid import UUID
 
-from sqlmodel import col, select
-
-from app.domain.activity.journal import Audience, AuditEntry
+from app.domain.activity.journal import Audience, AuditEntry, AuditFilter
 from app.domain.common.agencies import Actor
 from app.domain.common.paging import Page, PageRequest
 from app.domain.reporting.incidents import Incident
+from app.services.activity.audit_trail import read
 from app.services.common.hub import Hub
-from app.store.paging import paginate
 from app.store.tables.journal import AuditRow, EventRow
 
 
@@ -61,6 +59,7 @@ async def record(
                 action=action,
                 agency_id=actor.agency.id,
                 token_id=actor.token_id,
+                account_id=actor.account_id,
                 incident_id=incident.id if incident else None,
                 subject=subject,
                 detail=detail or {},
@@ -79,16 +78,4 @@ async def audit_trail(
     action: str | None = None,
     since: datetime | None = None,
 ) -> Page[AuditEntry]:
-    query = select(AuditRow)
-    for column, wanted in (
-        (AuditRow.incident_id, incident_id),
-        (AuditRow.agency_id, agency_id),
-        (AuditRow.action, action),
-    ):
-        if wanted is not None:
-            query = query.where(column == wanted)
-    if since:
-        query = query.where(col(AuditRow.at) >= since)
-    async with hub.db.session() as session:
-        rows, cursor = await paginate(session, query, AuditRow.id, page, newest_first=True)
-    return Page(items=[AuditEntry.model_validate(row) for row in rows], next=cursor)
+    return await read(hub, page, AuditFilter(incident_id, agency_id, action, since))

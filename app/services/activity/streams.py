@@ -29,6 +29,7 @@ STREAMS_PER_TOKEN = 1_000
 RECENT_EVENTS = 2_000
 BATCH = 500
 _DATABASE_PATIENCE = 10.0
+_STILL_VALID = "SELECT id FROM tokens WHERE id = ANY($1) AND revoked_at IS NULL AND coalesce(expires_at > $2, true)"
 
 
 class Batch(NamedTuple):
@@ -150,5 +151,5 @@ class Streams:
 
 async def still_valid(hub: Hub, token_ids: list[UUID]) -> set[UUID]:
     async with hub.db.connection() as connection:
-        rows = await connection.fetch("SELECT id FROM tokens WHERE id = ANY($1) AND revoked_at IS NULL", token_ids)
+        rows = await connection.fetch(_STILL_VALID, token_ids, hub.now())
     return {row["id"] for row in rows}

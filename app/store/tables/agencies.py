@@ -2,7 +2,7 @@ from datetime import datetime
 from typing import Any
 from uuid import UUID
 
-from sqlalchemy import ARRAY, CheckConstraint, Column, Text
+from sqlalchemy import ARRAY, CheckConstraint, Column, Text, false
 from sqlmodel import Field, SQLModel
 
 from app.domain.common.agencies import Role
@@ -44,3 +44,10 @@ class TokenRow(SQLModel, table=True):
     digest: bytes = Field(unique=True)
     created_at: datetime = time_column()
     revoked_at: datetime | None = time_column(default=None)
+    expires_at: datetime | None = time_column(default=None)
+    last_used_at: datetime | None = time_column(default=None)
+    account_id: UUID | None = Field(default=None, foreign_key="accounts.id", index=True)
+    """Set for a person's session. Its row is kept for good, because the audit trail finds the person through it."""
+    ends_at: datetime | None = time_column(default=None)
+    """Use puts off a session's `expires_at`, as far as this."""
+    agency_admin: bool = Field(default=False, sa_column_kwargs={"server_default": false()})

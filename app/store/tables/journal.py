@@ -23,6 +23,8 @@ class AuditRow(SQLModel, table=True):
     incident_id: UUID | None
     subject: str | None
     detail: dict[str, Any] = json_column()
+    account_id: UUID | None = None
+    """The person who acted. Where it is empty, the session that `token_id` names may still tell."""
 
 
 class EventRow(SQLModel, table=True):
