@@ -5,7 +5,7 @@ import gc
 import signal
 from collections.abc import Awaitable, Callable
 from contextlib import nullcontext
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -79,7 +79,7 @@ def serve(
         if hub.settings.smtp_url is None:
             typer.echo(f"SOKUHO_SMTP_URL is not set: no mail is sent, and it is kept in {hub.settings.mailbox}")
 
-    flags = {"host": host, "port": port, "profile": profile, "worker": worker}
+    flags: dict[str, Any] = {"host": host, "port": port, "profile": profile, "worker": worker}
     settings = load_settings(prefecture=prefecture, data_dir=data_dir, **flags)
     if (settings.data_dir / DRILL_MARK).exists():
         fail(f"{settings.data_dir} holds the demonstration drill: give a real hub a folder of its own")

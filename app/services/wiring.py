@@ -120,7 +120,16 @@ async def open_hub(
         db = await stack.enter_async_context(Database(database_url, settings.data_dir / "sent"))
         prefecture = await _owner(db, wanted, now())
         profile = load_profile(prefecture, settings.profile, settings.tsunami_areas)
-        hub = Hub(settings, prefecture, profile, db, now, reviews=REVIEWS, after_report=reported_people.after_report, registered=reconciliation.counted_by_area)
+        hub = Hub(
+            settings,
+            prefecture,
+            profile,
+            db,
+            now,
+            reviews=REVIEWS,
+            after_report=reported_people.after_report,
+            registered=reconciliation.counted_by_area,
+        )
         stack.push_async_callback(hub.close_resources)
         for job in STARTUPS:
             await job(hub)

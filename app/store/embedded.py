@@ -194,8 +194,8 @@ class _Server:
                     each.resume()
             time.sleep(0.05)
         pid_file.unlink(missing_ok=True)  # its pid may be a zombie's, or another program's by now
-        for each in self.sockets.glob(f"{_SOCKET}*"):
-            each.unlink()
+        for socket_file in self.sockets.glob(f"{_SOCKET}*"):
+            socket_file.unlink()
 
     def start(self) -> None:
         self._stop_leftovers()

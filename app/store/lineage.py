@@ -6,7 +6,7 @@ within it. Only within an era is it sure that a version or a position never come
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 from uuid import UUID
@@ -134,7 +134,7 @@ async def _breaks(connection: Any, condition: str, *arguments: Any) -> list[Brea
     found = []
     for row in await connection.fetch(_BREAKS.format(condition), *arguments):
         numbers = {UUID(key): Numbers(*each) for key, each in orjson.loads(row["bulletins"]).items()}
-        found.append(Break(**{name: row[name] for name in Break.__slots__} | {"bulletins": numbers}))
+        found.append(replace(Break(**{name: row[name] for name in Break.__slots__}), bulletins=numbers))
     return found
 
 

@@ -47,8 +47,12 @@ async def rows(connection: Any, family: Sequence[UUID], agency: str, area: str) 
         ORDER BY r.as_of, coalesce(r.number, 0), r.lineage NOT LIKE 'proxy:%', r.seq
     """
     return [
-        ReportedRows(report_id, incident_id, lineage, as_of.astimezone(JST), orjson.loads(boxes) | orjson.loads(personal))
-        for report_id, incident_id, lineage, as_of, boxes, personal in await connection.fetch(query, family, agency, area)
+        ReportedRows(
+            report_id, incident_id, lineage, as_of.astimezone(JST), orjson.loads(boxes) | orjson.loads(personal)
+        )
+        for report_id, incident_id, lineage, as_of, boxes, personal in await connection.fetch(
+            query, family, agency, area
+        )
     ]
 
 
@@ -105,9 +109,7 @@ async def candidates(
     return [KnownRecord(each[0], each[1], each[2], orjson.loads(each[3])) for each in found]
 
 
-async def categories(
-    connection: Any, family: Sequence[UUID], agency: str, municipality: str | None
-) -> dict[UUID, str]:
+async def categories(connection: Any, family: Sequence[UUID], agency: str, municipality: str | None) -> dict[UUID, str]:
     """Of the agency's current records in one municipality, or in any."""
     query = f"""
         SELECT id, category FROM {_CURRENT} WHERE c.incident_id = ANY($1) AND NOT withdrawn AND agency_id = $2

@@ -53,7 +53,10 @@ async def test_sessions_and_streams_end_with_the_account(site, ending):
     site.clock.set("2026-07-28T16:00")
     sato = await person(site, "sato", expires_at="2026-07-28T18:00")
     url = await site.serve(worker=False)
-    async with type(sato)(headers=sato.headers, trust_env=False) as live, live.stream("GET", f"{url}/v1/events") as feed:
+    async with (
+        type(sato)(headers=sato.headers, trust_env=False) as live,
+        live.stream("GET", f"{url}/v1/events") as feed,
+    ):
         lines = feed.aiter_lines()
         await anext(lines)
         if ending == "expired":

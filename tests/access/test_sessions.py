@@ -93,7 +93,9 @@ async def test_guessers_behind_a_trusted_proxy_are_told_apart(start_site, waits)
     await person(site, "sato")
 
     def attempt(password, hops):
-        return site.client().post("/v1/sessions", json=PROOF | {"password": password}, headers={"X-Forwarded-For": hops})
+        return site.client().post(
+            "/v1/sessions", json=PROOF | {"password": password}, headers={"X-Forwarded-For": hops}
+        )
 
     await asyncio.gather(*(attempt("wrong", f"198.51.100.{number}, 192.0.2.1") for number in range(12)))
     assert max(waits) > 2

@@ -18,7 +18,12 @@ async def test_trail_rulings_and_bulletins_name_the_person_even_after_they_have_
 
     entries = (await relay.admin.read("/v1/audit", account=sato.id))["items"]
     assert {(each["actor"], each["login"]) for each in entries} == {("佐藤 花子", "sato")}
-    assert {each["label"] for each in entries} >= {"アカウントの利用開始", "ログイン", "報告の受信", "人的被害の数の確定"}
+    assert {each["label"] for each in entries} >= {
+        "アカウントの利用開始",
+        "ログイン",
+        "報告の受信",
+        "人的被害の数の確定",
+    }
     (stop,) = (await relay.admin.read("/v1/audit", action="account.deactivated"))["items"]
     assert (stop["actor"], stop["subject_name"]) == ("試験 admin", "佐藤 花子")
 

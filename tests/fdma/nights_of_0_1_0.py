@@ -9,6 +9,7 @@ from contextlib import AsyncExitStack
 from pathlib import Path
 
 from app.services.hub import open_hub
+
 from app.settings import Settings
 from app.store import backups
 from app.store.embedded import embedded_postgres

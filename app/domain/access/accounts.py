@@ -81,7 +81,8 @@ class Account(View):
 
 class InvitedAccount(Account):
     invitation: Annotated[
-        str, Field(title="招待コード", description="この応答でしか表示されません。画面では /#invitation=コード を開きます")
+        str,
+        Field(title="招待コード", description="この応答でしか表示されません。画面では /#invitation=コード を開きます"),
     ]
 
 

@@ -64,7 +64,10 @@ class Activation(Model):
 
 class SignIn(Model):
     login: Annotated[
-        str, StringConstraints(max_length=200), BeforeValidator(plain_login), Field(title="ログイン名", examples=["sato"])
+        str,
+        StringConstraints(max_length=200),
+        BeforeValidator(plain_login),
+        Field(title="ログイン名", examples=["sato"]),
     ]
     password: Annotated[Password, Field(title="パスワード")]
     code: Annotated[

@@ -178,7 +178,9 @@ class Token(View):
     created_at: datetime
     revoked_at: datetime | None
     expires_at: Annotated[datetime | None, Field(title="有効期限")] = None
-    last_used_at: Annotated[datetime | None, Field(title="最後に使われた日時", description="1分ごとに記録します")] = None
+    last_used_at: Annotated[datetime | None, Field(title="最後に使われた日時", description="1分ごとに記録します")] = (
+        None
+    )
 
     @computed_field(title="機関の ID")  # type: ignore[prop-decorator]
     @property

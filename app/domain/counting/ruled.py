@@ -68,7 +68,7 @@ def apply_rulings(cells: Cells, claims: Mapping[str, Sequence[Claim]], in_force:
 def _holds(mark: Mark, cell: Cell, claimed: Iterable[Claim], ruling: Ruling | None) -> bool:
     if mark.ruling and (ruling is None or ruling.id != mark.ruling):
         return False
-    return mark.below is None or all((each.value or 0) < mark.below for each in (cell, *claimed))
+    return mark.below is None or all((n or 0) < mark.below for n in (cell.value, *(each.value for each in claimed)))
 
 
 def apply_mark(cells: Cells, mark: Mark, claimed: Iterable[Claim], ruling: Ruling | None) -> None:

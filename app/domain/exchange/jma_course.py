@@ -102,7 +102,7 @@ def _facts_by_area(telegram: Telegram, territory: Territory) -> dict[str, Facts]
 def _add(known: dict[str, Facts], area: str, facts: Facts) -> None:
     """The graver of each stays: the higher intensity, and a yes before an おそれ."""
     for name, value in facts.items():
-        before = known.setdefault(area, {}).get(name, value)
+        before: Any = known.setdefault(area, {}).get(name, value)
         known[area][name] = strongest_stated([before, value]) if name == INTENSITY else before is True or value
 
 

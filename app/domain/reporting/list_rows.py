@@ -26,7 +26,9 @@ Row = dict[str, Any]
 _LISTS: dict[str, type[Record]] = {
     name: kind
     for name, info in Sections.model_fields.items()
-    if (kind := section_class(info.annotation)) and issubclass(kind, Record) and (kind.period or kind.told_apart_by)
+    if (kind := section_class(info.annotation))
+    and issubclass(kind, Record)
+    and (kind.spell_boxes or kind.told_apart_by)
 }
 _PREFIXES = tuple(f"{name}[" for name in _LISTS)
 _OF_ONE_SPELL = ("current_", "peak_", "evacuated_")
@@ -58,7 +60,7 @@ class Refiling:
         if path not in self.ended:
             return False
         section, _, name = section_of(path)
-        return name in (_LISTS[section].period or ()) or name.startswith(_OF_ONE_SPELL)
+        return name in (_LISTS[section].spell_boxes or ()) or name.startswith(_OF_ONE_SPELL)
 
 
 def _rows(boxes: Boxes) -> dict[str, dict[str, Row]]:
@@ -140,9 +142,9 @@ class _List:
 
     def _spell(self, given_ref: str, ref: str, row: Row) -> str:
         stored = self.standing.get(ref)
-        if self.kind.period is None or stored is None:
+        if self.kind.spell_boxes is None or stored is None:
             return ref
-        begins, ends = self.kind.period
+        begins, ends = self.kind.spell_boxes
         start, end, stored_start, stored_end = (_time(each, name) for each in (row, stored) for name in (begins, ends))
         if start and stored_end and start >= stored_end and start != stored_start and not stored.get("removed"):
             kept = spell_ref(ref, stored_start or stored_end)

@@ -19,7 +19,7 @@ _GO_TOGETHER = {Hazard.EARTHQUAKE, Hazard.TSUNAMI}
 
 def presumed_hazards(incident: Incident) -> list[Hazard]:
     """Those that are stated, or else those that its name speaks of."""
-    stated = [each for each in incident.hazards if each is not Hazard.OTHER]
+    stated: list[Hazard] = [each for each in incident.hazards if each is not Hazard.OTHER]
     return stated or [hazard for hazard, words in _WORDS.items() if re.search(words, incident.name)]
 
 

@@ -39,4 +39,6 @@ async def export_audit_trail(call: AdminCall, wanted: Wanted) -> Response:
     """書き出したことも、監査記録に残ります。"""
     await journal.record(call.hub, call.actor, "audit.downloaded")
     headers = {"Content-Disposition": 'attachment; filename="audit.csv"', "Cache-Control": "no-store"}
-    return StreamingResponse(audit_trail.as_csv(call.hub, wanted), headers=headers, media_type="text/csv; charset=utf-8")
+    return StreamingResponse(
+        audit_trail.as_csv(call.hub, wanted), headers=headers, media_type="text/csv; charset=utf-8"
+    )

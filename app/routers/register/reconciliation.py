@@ -9,7 +9,9 @@ router = new_router("突合と確定")
 
 
 @router.get("/incidents/{incident_id}/reconciliation", summary="各機関の報告と名簿の人数を並べた突合表")
-async def get_reconciliation(call: OperatorCall, incident_id: IncidentId, response: Response) -> ReconciliationWithRegister:
+async def get_reconciliation(
+    call: OperatorCall, incident_id: IncidentId, response: Response
+) -> ReconciliationWithRegister:
     not_cached(response)
     return await reconciliation.view(call.hub, incident_id, call.actor)
 

@@ -106,7 +106,9 @@ async def invite(hub: Hub, actor: Actor, new: AccountIn) -> InvitedAccount:
         row = AccountRow(**new.model_dump(exclude={"agency"}), agency_id=agency.id, created_at=hub.now())
         invited = _with_invitation(hub, row)
         session.add(row)
-        await journal.record(hub, actor, "account.invited", subject=row.id, detail={"agency": agency.id, "role": row.role})
+        await journal.record(
+            hub, actor, "account.invited", subject=row.id, detail={"agency": agency.id, "role": row.role}
+        )
         return invited
 
 
@@ -133,7 +135,7 @@ async def change(hub: Hub, actor: Actor, account_id: UUID, wanted: AccountChange
             for name, value in values.items()
             if value != getattr(row, name) and (value is not None or name in ("email", "expires_at"))
         }
-        check_expiry(changed.get("expires_at"), hub.now())
+        check_expiry(wanted.expires_at if "expires_at" in changed else None, hub.now())
         if "agency_id" in changed and row.role == Role.ADMIN and wanted.role is None:
             detail = "管理者の所属を変えるときは、新しい所属での役割も指定してください"
             raise Invalid.field("role_needed", "/role", detail)  # or a town's admin would become the hub's unnoticed

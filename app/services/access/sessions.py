@@ -34,7 +34,9 @@ def _code_refusal(hub: Hub, row: AccountRow, code: str | None, *, known_device: 
     row.wrong_codes += 1
     if trusted:
         return Unauthorized("invalid_code", "確認コードが違うか、使用済みです。アプリの次のコードを入力してください")
-    return Unauthorized("invalid_code", "確認コードの誤りが続きました。回復コードを使うか、いつもの端末から入ってください")
+    return Unauthorized(
+        "invalid_code", "確認コードの誤りが続きました。回復コードを使うか、いつもの端末から入ってください"
+    )
 
 
 @asynccontextmanager

@@ -37,7 +37,21 @@ _ENTRIES = (
     .outerjoin(IncidentRow, col(IncidentRow.id) == AuditRow.incident_id)
     .order_by(col(AuditRow.id).desc())
 )
-_HEADINGS = "番号 日時 機関 氏名・用途 ログイン名 操作 操作コード 個人情報の閲覧 事案 対象 対象ID トークンID 詳細".split()  # noqa: SIM905
+_HEADINGS = [
+    "番号",
+    "日時",
+    "機関",
+    "氏名・用途",
+    "ログイン名",
+    "操作",
+    "操作コード",
+    "個人情報の閲覧",
+    "事案",
+    "対象",
+    "対象ID",
+    "トークンID",
+    "詳細",
+]
 _EXPORTED_AT_ONCE = 500
 
 
@@ -84,7 +98,13 @@ async def read(hub: Hub, page: PageRequest, wanted: AuditFilter) -> Page[AuditEn
 def _line(entry: AuditEntry) -> Sequence[str]:
     incident = f"{'【訓練】' if entry.drill else ''}{entry.incident_name or ''}"
     cells = (
-        *(entry.id, f"{entry.at.astimezone(JST):%Y-%m-%d %H:%M:%S}", entry.agency_name, entry.actor or "自動処理", entry.login),
+        *(
+            entry.id,
+            f"{entry.at.astimezone(JST):%Y-%m-%d %H:%M:%S}",
+            entry.agency_name,
+            entry.actor or "自動処理",
+            entry.login,
+        ),
         *(entry.label, entry.action, "はい" if entry.personal else "", incident),
         *(entry.subject_name, entry.subject, entry.token_id, to_json(entry.detail)),
     )

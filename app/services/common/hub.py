@@ -11,8 +11,7 @@ from app.domain.common.agencies import Actor, Agency, AgencyKind, Role
 from app.domain.common.places import Prefecture
 from app.domain.common.times import JST
 from app.domain.profiles import Profile
-from app.services.common.hooks import Registered, Review, nobody_registered
-from app.services.common.hooks import AfterReport, Review, nothing_follows
+from app.services.common.hooks import AfterReport, Registered, Review, nobody_registered, nothing_follows
 from app.services.common.offload import BULK, URGENT
 from app.settings import Settings
 from app.store.database import Database

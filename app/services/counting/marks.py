@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict
+from typing import Any
 from uuid import UUID
 
 from sqlmodel import col, select
@@ -47,7 +48,7 @@ async def sync(hub: Hub, incident_id: UUID, source: str, marks: Iterable[Mark]) 
                 row.ended_at = hub.now()
         for mark in wanted:
             if mark not in in_force:
-                said = asdict(mark) | {"reason": mark.reason.value}
+                said: dict[str, Any] = asdict(mark) | {"reason": mark.reason.value}
                 session.add(MarkRow(incident_id=incident_id, source=source, raised_at=hub.now(), **said))
         await session.flush()
     return True

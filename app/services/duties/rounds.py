@@ -154,7 +154,7 @@ async def report_no_change(hub: Hub, actor: Actor, incident_id: UUID, said: NoCh
     """An ordinary report that states nothing: every figure stands as it was, and none becomes zero."""
     stage = said.stage or await _standing_stage(hub, actor, incident_id, said.agency)
     report = ReportIn.model_validate(dict(said) | {"as_of": said.as_of or hub.now(), "stage": stage})
-    return await intake.submit(hub, actor, incident_id, report)
+    return await intake.submit(hub, actor, incident_id, report, no_change=True)
 
 
 async def excuse(hub: Hub, actor: Actor, incident_id: UUID, wanted: ExemptionIn) -> list[Exemption]:

@@ -56,7 +56,9 @@ def _differs(root: Incident, wanted: Any, filed: Any) -> bool:
 
 
 async def _submit(hub: Hub, actor: Actor, incident_id: UUID, area: str, boxes: Boxes, times: Mapping[str, Any]) -> str:
-    fields = unflatten(boxes, as_filed=True) | dict(times) | {"municipality": None if area == JURISDICTION else area}
+    fields: dict[str, Any] = (
+        unflatten(boxes, as_filed=True) | dict(times) | {"municipality": None if area == JURISDICTION else area}
+    )
     while (receipt := await intake.submit(hub, as_jma(actor), incident_id, ReportIn.model_validate(fields))).repeated:
         fields["as_of"] += _INSTANT  # it was said before, and has been withdrawn
     return str(receipt.id)

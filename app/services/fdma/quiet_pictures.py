@@ -42,7 +42,6 @@ async def judge(
             if quiet is None or not (now.says_the_same(quiet) or now.basis.is_only_remade_from(quiet.basis)):
                 return Verdict.NEWS
             mended = quiet.basis.rules != RULES or bool(current and current.mended)
-        row = row or QuietPictureRow(incident_id=incident_id)
-        row.sqlmodel_update({"number": number, "picture": now.model_dump(mode="json"), "mended": mended})
-        session.add(row)
+        picture = now.model_dump(mode="json")
+        await session.merge(QuietPictureRow(incident_id=incident_id, number=number, picture=picture, mended=mended))
     return Verdict.MENDED if mended else Verdict.QUIET

@@ -64,5 +64,5 @@ async def _findings_of(hub: Hub, check: Check) -> Sequence[Finding]:
 
 
 async def examine(hub: Hub, *, verify: bool = False, repair: bool = False) -> list[Finding]:
-    checks = [*CHECKS, *(partial(each, repair=repair) for each in VERIFICATIONS if verify)]
+    checks: list[Check] = [*CHECKS, *(partial(each, repair=repair) for each in VERIFICATIONS if verify)]
     return [finding for check in checks for finding in await _findings_of(hub, check)]

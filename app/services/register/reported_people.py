@@ -51,12 +51,15 @@ async def records_like(hub: Hub, family: Family, agency_id: str, people: Sequenc
         return await store.candidates(connection, family.ids, names, agency_id, {each.ref for each in people})
 
 
-def record_of(person: ReportedPerson, agency_id: str, records: Sequence[KnownRecord], family: Family) -> KnownRecord | None:
+def record_of(
+    person: ReportedPerson, agency_id: str, records: Sequence[KnownRecord], family: Family
+) -> KnownRecord | None:
     """One with the person's name, or the agency's own under the row's number."""
     numbered = (
         each
         for each in records
-        if (each.agency, each.reference, each.content["category"]) == (agency_id, person.ref, person.said.get("category"))
+        if (each.agency, each.reference, each.content["category"])
+        == (agency_id, person.ref, person.said.get("category"))
         and not Comparison(each.content, person.said, family.day).differences
     )
     return namesake(person.said, ((each, each.content) for each in records), family.day) or next(numbered, None)
@@ -88,7 +91,9 @@ class _Following:
         self._drafts = await casualties.drafts(hub, family, [tie.casualty_id for tie in (*ties, *added.values())])
         for person, tie in (followed | added).items():
             self._state(person, tie)
-        stated_elsewhere = {tie.casualty_id for tie in all_ties if tie.area != self._area and not tie.said.get("withdrawn")}
+        stated_elsewhere = {
+            tie.casualty_id for tie in all_ties if tie.area != self._area and not tie.said.get("withdrawn")
+        }
         kept = {tie.casualty_id for tie in followed.values()}
         for tie in (tie for tie in ties if tie.casualty_id not in kept):
             self._drop(tie, withdraw=tie.made_by_rows and tie.casualty_id not in stated_elsewhere)
@@ -125,7 +130,9 @@ class _Following:
         return added
 
     def _state(self, person: ReportedPerson, tie: ReportedPersonRow) -> None:
-        draft = self._drafts.get(tie.casualty_id) or Draft(tie.casualty_id, tie.incident_id, self._agency.id, None, 0, {}, None)
+        draft = self._drafts.get(tie.casualty_id) or Draft(
+            tie.casualty_id, tie.incident_id, self._agency.id, None, 0, {}, None
+        )
         said = person.said | {"withdrawn": None}
         said |= {"municipality": code} if (code := municipality_code(self._area)) else {}
         if fields := changes(tie.said, said):
@@ -149,7 +156,9 @@ class _Following:
             return
         tie.said = tie.said | {"withdrawn": True}
         if withdraw:
-            tie.version = self._batch.add(self._drafts[tie.casualty_id], self._agency, _change({"withdrawn": True})).version
+            tie.version = self._batch.add(
+                self._drafts[tie.casualty_id], self._agency, _change({"withdrawn": True})
+            ).version
 
 
 def _change(fields: Content) -> CasualtyChange:
@@ -169,7 +178,9 @@ async def _follow_report(hub: Hub, actor: Actor, report_id: UUID, *, asked: bool
     if series is None:
         return None
     async with hub.db.transaction():
-        return await _follow(hub, actor, await family_of(hub, series.incident_id, lock=True), series.agency, series.area)
+        return await _follow(
+            hub, actor, await family_of(hub, series.incident_id, lock=True), series.agency, series.area
+        )
 
 
 async def after_report(hub: Hub, actor: Actor, report_id: UUID, report: ReportIn | None) -> list[Notice]:

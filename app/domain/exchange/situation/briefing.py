@@ -73,7 +73,9 @@ def _change(now: Total, before: Total) -> str:
     if now.value is None or before.value is None:
         return "新規" if now.value is not None else "" if before.value is None else f"前回 {digits(before.value)}"
     difference = now.value - before.value
-    return f"{'＋' if difference > 0 else '－'}{digits(abs(difference))}" if difference else "増減なし"
+    if not difference:
+        return "増減なし"
+    return f"＋{digits(difference)}" if difference > 0 else f"－{digits(-difference)}"
 
 
 def _marked(cell: Cell) -> str:

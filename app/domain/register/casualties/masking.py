@@ -28,7 +28,7 @@ def maskable(names: Iterable[str | None]) -> set[str]:
     """The spellings to look for. A lone family name is left out: 松本 or 八代 is as likely a place. So is an
     ordinary word, such as 空き家 in a householder's box.
     """
-    spellings = set()
+    spellings: set[str] = set()
     for typed in filter(None, names):
         name = read_name(typed)
         if name is None:

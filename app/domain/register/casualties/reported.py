@@ -21,7 +21,12 @@ T = TypeVar("T")
 _FIELD_OF_BOX = {"address": "home", "occurred_at": "harmed_at"} | {
     name: name for name in ("category", "sex", "age", "name", "kana", "birth_date", "place", "taken_to", "cause")
 }
-_NOTED = {"circumstances": "被害に至った状況", "injury": "負傷の部位・程度", "rescue": "救出・救急状況", "notes": "その他"}
+_NOTED = {
+    "circumstances": "被害に至った状況",
+    "injury": "負傷の部位・程度",
+    "rescue": "救出・救急状況",
+    "notes": "その他",
+}
 _LONGEST_NOTE = 2_000
 IMPERSONAL = frozenset({"category", "sex", "age", "municipality", "withdrawn"})
 """What is kept of a row after an erasure."""
@@ -82,7 +87,11 @@ def _particulars(row: Mapping[str, Any]) -> Content:
     for name, value in fields.items():
         with suppress(ValidationError):
             said |= Particulars.model_validate({name: value}).model_dump(mode="json", include={name})
-    return {name: value for name, value in said.items() if value is not None or (name != "category" and fields[name] is None)}
+    return {
+        name: value
+        for name, value in said.items()
+        if value is not None or (name != "category" and fields[name] is None)
+    }
 
 
 def name_keys(said: Mapping[str, Any]) -> set[str]:
@@ -128,12 +137,16 @@ class _Series:
             taken.add(person)
             self._state(person, report, ref, said)
 
-    def _under_another_ref(self, report: ReportedRows, said: Content, taken: set[ReportedPerson]) -> ReportedPerson | None:
+    def _under_another_ref(
+        self, report: ReportedRows, said: Content, taken: set[ReportedPerson]
+    ) -> ReportedPerson | None:
         named = (person for key in sorted(name_keys(said)) for person in self._by_name.get(key, ()))
         if found := namesake(said, ((each, each.said) for each in named if each not in taken), self._day):
             return found
         # The prefecture's copy of a report and the agency's own hold the same people, named or not.
-        twin = report.lineage.removeprefix("proxy:") if report.lineage.startswith("proxy:") else f"proxy:{report.lineage}"
+        twin = (
+            report.lineage.removeprefix("proxy:") if report.lineage.startswith("proxy:") else f"proxy:{report.lineage}"
+        )
         copies = (each for each in self.people if twin in each.lineages and each not in taken)
         alike = (each for each in copies if each.said.get("category") == said.get("category"))
         return next((each for each in alike if not Comparison(each.said, said, self._day).differences), None)

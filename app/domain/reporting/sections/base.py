@@ -122,7 +122,7 @@ class Record(Section):
     """The boxes that name the row when the reporter gives no `ref`. Never personal ones."""
     told_apart_by: ClassVar[tuple[str, ...]] = ()
     """The boxes in which a difference makes two rows of one `name` two things. The district comes first."""
-    period: ClassVar[tuple[str, str] | None] = None
+    spell_boxes: ClassVar[tuple[str, str] | None] = None
     """The boxes for its start and its end, if it can begin again after it has ended."""
 
     ref: Annotated[Name, BeforeValidator(_number_as_text)] | None = box(
@@ -174,9 +174,9 @@ def _part_namesakes(alike: list[Record]) -> None:
 
 def _part_spells(alike: list[Record]) -> None:
     """Only a row that ends before the next begins is an earlier spell. Any other is still a repeat."""
-    if alike[0].period is None:
+    if alike[0].spell_boxes is None:
         return
-    begins, ends = alike[0].period
+    begins, ends = alike[0].spell_boxes
     dated = sorted((each for each in alike if isinstance(getattr(each, begins), datetime)), key=attrgetter(begins))
     for earlier, later in pairwise(dated):
         if isinstance(end := getattr(earlier, ends), datetime) and end <= getattr(later, begins):

@@ -43,7 +43,7 @@ class HeadquartersKind(Choice):
 
 class Headquarters(Record):
     identity = ("kind", "name")
-    period = ("established_at", "closed_at")
+    spell_boxes = ("established_at", "closed_at")
 
     kind: HeadquartersKind = box("種別")
     name: Line | None = box("名称", "その他の体制なら体制名")
@@ -86,7 +86,7 @@ _PRESENT_NAMES = frozenset(name for each in EvacuationLevel for name in (each.va
 
 class EvacuationOrder(Record):
     identity = ("district", "level")
-    period = ("issued_at", "lifted_at")
+    spell_boxes = ("issued_at", "lifted_at")
 
     district: Line | None = box("地区名", "省略すると市町村全体の合計")
     level: EvacuationLevel | None = box("種別", "避難勧告などの旧称も使えます")

@@ -14,7 +14,7 @@ from app.domain.reporting.sections.located import Located
 class IsolatedSite(Located):
     identity = ("name",)
     told_apart_by = ("district",)
-    period = ("isolated_at", "resolved_at")
+    spell_boxes = ("isolated_at", "resolved_at")
 
     name: Line | None = box("集落名")
     district: Line | None = box("地区名")

@@ -90,8 +90,8 @@ _CHECKED_SECTIONS = _OWN_SECTIONS.union(tally.section for tally in TALLIES)
 def _reversed_periods(given: Mapping[str, Sequence[Record]]) -> Iterator[Notice]:
     for name, rows in given.items():
         for index, row in enumerate(rows):
-            if row.period and name in _OWN_SECTIONS:
-                start, end = (getattr(row, each) for each in row.period)
+            if row.spell_boxes and name in _OWN_SECTIONS:
+                start, end = (getattr(row, each) for each in row.spell_boxes)
                 yield from ends_before_start(start, end, f"/{name}/{index}")
 
 

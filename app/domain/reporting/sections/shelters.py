@@ -18,7 +18,7 @@ class ShelterSetting(Choice):
 class ShelterSite(Located):
     identity = ("name",)
     told_apart_by = ("district", "address", "shelter_id")
-    period = ("opened_at", "closed_at")
+    spell_boxes = ("opened_at", "closed_at")
 
     name: Line | None = box("避難先")
     district: Line | None = box("地区名")
@@ -40,7 +40,7 @@ class ShelterSite(Located):
 class FirstAidPost(Record):
     identity = ("name",)
     told_apart_by = ("place",)
-    period = ("opened_at", "closed_at")
+    spell_boxes = ("opened_at", "closed_at")
 
     name: Line | None = box("救護所名")
     place: Line | None = box("設置場所")

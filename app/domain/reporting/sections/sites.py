@@ -75,7 +75,7 @@ class RoadClosure(Choice):
 
 class RoadSite(Located, Site):
     identity = ("name", "place", "section")
-    period = ("closed_at", "reopened_at")
+    spell_boxes = ("closed_at", "reopened_at")
 
     name: Line | None = box("路線名")
     road_class: Box[RoadClass] = box("区分")
@@ -135,7 +135,7 @@ class Waterworks(Choice):
 
 class Outage(Record):
     identity = ("kind", "district")
-    period = ("started_at", "restored_at")
+    spell_boxes = ("started_at", "restored_at")
 
     kind: Lifeline | None = box("種類")
     district: Line | None = box("地域")
