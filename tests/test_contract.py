@@ -41,6 +41,9 @@ ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\dT")
 ENDINGS = ("/response-end", "/jma-withdrawal", "/join", "/close", "/erasure", "/reopen")
 
 
+schemathesis.serializer.alias("message/rfc822", "application/octet-stream")
+
+
 @pytest.fixture
 def document():
     return json.loads(document_text())

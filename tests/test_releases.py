@@ -13,6 +13,7 @@ from app.store import backups
 from app.store.embedded import MAJOR_VERSION
 from tests.releases import names
 from tests.releases.compatibility import Comparison, lost
+from tests.releases.corrected import unexplained
 from tests.releases.freeze import HERE, read
 from tests.support.databases import temporary_database
 
@@ -37,9 +38,9 @@ async def test_data_of_a_release_opens_whole_and_can_be_worked_on(release, serve
 
         admin = site.client(facts["token"])
         assert len(facts["answers"]) > 30
-        assert [
-            each for path, then in facts["answers"].items() for each in lost(then, await admin.read(path), path)
-        ] == []
+        now = {path: await admin.read(path) for path in facts["answers"]}
+        differences = [each for path, then in facts["answers"].items() for each in lost(then, now[path], path)]
+        assert unexplained(release.name, differences) == []
         assert (await verify_standings(site.hub))[1] == []
         for path, report in facts["sent"].items():
             await admin.send_json(path, report, 200)

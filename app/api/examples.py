@@ -5,7 +5,8 @@ from typing import Any
 _INCIDENT = "0b6f4c1e-5d0a-4a53-9c57-3f2f6d1a7e10"
 _REPORT = "7c1d2a90-43be-4f0c-8a6d-b5e8f1c3d924"
 _AS_OF = "2026-07-29T07:30:00+09:00"
-_NO_FIGURE = {"value": None, "status": "unknown", "certainty": "exact", "as_of": None, "source": None, "peak": None}
+_UNMARKED: dict[str, Any] = {"peak": None, "stale": False, "stale_as_of": None, "highest": None, "doubts": []}
+_NO_FIGURE = {"value": None, "status": "unknown", "certainty": "exact", "as_of": None, "source": None} | _UNMARKED
 
 
 def _total(value: int | None, status: str, certainty: str, lacking: list[str], unsure: list[str]) -> dict[str, Any]:
@@ -16,13 +17,12 @@ def _total(value: int | None, status: str, certainty: str, lacking: list[str], u
         "complete": False,
         "lacking": lacking,
         "unconfirmed": unsure,
-        "peak": None,
-    }
+    } | _UNMARKED
 
 
 def _cell(value: int | None, status: str, certainty: str) -> dict[str, Any]:
     source = {"kind": "report", "id": _REPORT, "agency": "432024"}
-    return {"value": value, "status": status, "certainty": certainty, "as_of": _AS_OF, "source": source, "peak": None}
+    return {"value": value, "status": status, "certainty": certainty, "as_of": _AS_OF, "source": source} | _UNMARKED
 
 
 EXAMPLES: dict[str, dict[str, Any]] = {
@@ -38,7 +38,7 @@ EXAMPLES: dict[str, dict[str, Any]] = {
             "call_flood": False,
             "send_images": True,
             "form": "4-2",
-            "advice": "直接即報基準に該当します。第1報は都道府県に加えて消防庁へも直接報告してください。",
+            "advice": "直接即報基準に該当します。第1報は消防庁へも直接報告してください。",
             "matched": [
                 {
                     "id": "direct-earthquake",
@@ -71,6 +71,8 @@ EXAMPLES: dict[str, dict[str, Any]] = {
             "name": "令和8年熊本地震",
             "kind": "disaster",
             "hazard": "earthquake",
+            "hazards": ["earthquake"],
+            "jma_alerts": [],
             "occurred_at": "2026-07-28T16:27:00+09:00",
             "drill": False,
             "municipality": None,

@@ -11,7 +11,7 @@ async def test_trail_rulings_and_bulletins_name_the_person_even_after_they_have_
     sato = await person(relay, "sato", name="佐藤 花子")
     incident = await sato.open_incident()
     await sato.report(incident, "2026-07-28T18:00", agency=YATSUSHIRO, figures={"deaths": 1})
-    ruling = {"municipality": YATSUSHIRO, "figure": "deaths", "value": 2, "reason": "警察に確認"}
+    ruling = {"municipality": YATSUSHIRO, "figures": {"deaths": 2}, "reason": "警察に確認"}
     assert "佐藤 花子" in str(await sato.send_json(f"/v1/incidents/{incident}/rulings", ruling))
     assert (await sato.send_json(f"/v1/incidents/{incident}/bulletins"))["issued_by"] == "佐藤 花子"
     await relay.admin.patch(f"/v1/accounts/{sato.id}", json={"active": False})
@@ -34,7 +34,7 @@ async def test_export_says_who_read_personal_data_and_keeps_names_as_text(site, 
     sato = await person(site, "sato", name="=1+1")
     incident = await site.operator.open_incident(drill=True)
     path = f"/v1/incidents/{incident}/casualties"
-    record = {"ref": "1", "name": "架空 一郎", "status": "dead", "municipality": YATSUSHIRO}
+    record = {"reference": "1", "name": "架空 一郎", "category": "dead", "municipality": YATSUSHIRO}
     await site.operator.send_json(path, record | {"agency": YATSUSHIRO})
     await sato.read(path)
 

@@ -200,7 +200,13 @@ async def test_relief_act_table_shows_thirds_and_unknowns(site):
     table = await site.viewer.read(f"/v1/incidents/{incident}/relief-act")
     rows = {row["code"]: (row["threshold"], row["lost_households"], row["met"]) for row in table["items"]}
     assert (len(rows), rows[YATSUSHIRO], rows[UKI]) == (45, (100, 33.6, False), (80, None, None))
-    assert table["prefecture"] == {"threshold": 1500, "lost_households": 33.6, "met": None}
+    assert table["prefecture"] == {
+        "threshold": 1500,
+        "lost_households": 33.6,
+        "met": None,
+        "widespread_threshold": 7000,
+        "widespread_met": None,
+    }
 
 
 async def test_reaching_the_relief_act_figure_is_a_task_until_the_decision_is_recorded(site):

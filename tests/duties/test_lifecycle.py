@@ -29,7 +29,8 @@ def printed(bulletin, label):
     return int(re.search(rf"{label}\D*?(\d[\d,]*)", bulletin["body"])[1].replace(",", ""))
 
 
-async def test_an_incident_from_the_telegram_to_a_final_report_revised_years_later(site):
+async def test_an_incident_from_the_telegram_to_a_final_report_revised_years_later(relay):
+    site = relay
     site.clock.set("2026-07-28T16:32")
     opened = ok(await site.operator.post("/v1/jma", content=quake({YATSUSHIRO: "6+", UKI: "6-"})))
     desk = Desk(site, opened["incident_id"])
@@ -46,7 +47,7 @@ async def test_an_incident_from_the_telegram_to_a_final_report_revised_years_lat
     await desk.report("八代市", "2026-07-29T10:00", figures={"water_outages": 300})
     await desk.report("宇城市", figures={"water_outages": 250})
     flash = await last_bulletin(desk)
-    assert (printed(flash, "水道"), "熊本県災害対策本部" in flash["body"]) == (550, True)
+    assert (printed(flash, "断水"), "熊本県災害対策本部" in flash["body"]) == (550, True)
     assert (await life(desk))["phase"] == "responding"
 
     site.clock.set("2026-08-31T18:00")

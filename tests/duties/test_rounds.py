@@ -42,6 +42,8 @@ async def test_a_round_counts_what_is_expected_received_and_on_time(desk):
 
 
 async def test_no_change_is_one_call_with_no_body_that_leaves_every_figure_as_it_was(site, desk):
+    for town in ("八代市", "宇城市"):
+        await desk.report(town, figures={"injured_minor": 1})
     await desk.post("rounds", due_at="2026-07-28T18:00", as_of="2026-07-28T17:30", agencies=[YATSUSHIRO, UKI])
     before = (await site.viewer.totals(desk.incident))["figures"]
     site.clock.set("2026-07-28T17:40")

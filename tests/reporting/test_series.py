@@ -82,7 +82,7 @@ async def test_same_number_with_other_content_needs_a_revision_and_a_reason(city
     await city.report("07:00", {"deaths": 30, "missing": 1}, number=1)
     assert (await city.report("07:00", {"deaths": 3}, 409, number=1))["code"] == "report_conflict"
     await city.report("07:00", {"deaths": 3}, 422, number=1, revision=2)
-    assert await city.warnings("07:00", {"deaths": 3}, number=1, revision=2, reason="桁の誤り") == set()
+    assert await city.warnings("07:00", {"deaths": 3}, number=1, revision=2, reason="桁の誤り") == {"figures_dropped"}
     assert (await city.value(), await city.value("missing")) == (3, None)
     listed = (await city.client.read(city.url))["items"]
     assert [(each["revision"], each["status"], each["figures"]["deaths"]) for each in listed] == [

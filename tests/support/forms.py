@@ -101,6 +101,7 @@ REPORTS = {
             key: 101 + n for n, (key, each) in enumerate(CATALOGUE.items()) if "4-2" in each.forms and not each.parts
         }
         | {
+            "deaths_related": 100,  # within the deaths
             "paddies_lost": 1.25,
             "roads": 7,
             "rivers": 8,

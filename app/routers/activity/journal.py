@@ -1,7 +1,7 @@
 from typing import Annotated
 from uuid import UUID
 
-from fastapi import Depends, Query, Response
+from fastapi import Query, Response
 from fastapi.responses import StreamingResponse
 
 from app.domain.activity.journal import AuditEntry, AuditFilter
@@ -14,29 +14,44 @@ from app.services.activity import audit_trail, journal
 router = new_router("運用")
 
 
-async def _filter(
-    incident_id: Annotated[UUID | None, Query(description="事案の ID")] = None,
-    agency: Annotated[str | None, Query(description="操作した機関の ID")] = None,
-    action: Annotated[str | None, Query(description="操作", examples=["ruling.made"])] = None,
-    since: Annotated[Moment | None, Query(description="この時刻以降")] = None,
-    until: Annotated[Moment | None, Query(description="この時刻より前")] = None,
-    account: Annotated[UUID | None, Query(description="操作した人のアカウントの ID")] = None,
-    personal: Annotated[bool, Query(description="個人情報の閲覧だけ")] = False,
-) -> AuditFilter:
-    return AuditFilter(incident_id, agency, action, since, until, account, personal)
-
-
-Wanted = Annotated[AuditFilter, Depends(_filter)]
+OfIncident = Annotated[UUID | None, Query(description="事案の ID")]
+ByAgency = Annotated[str | None, Query(description="操作した機関の ID")]
+Action = Annotated[str | None, Query(description="操作", examples=["ruling.made"])]
+Since = Annotated[Moment | None, Query(description="この時刻以降")]
+Until = Annotated[Moment | None, Query(description="この時刻より前")]
+ByAccount = Annotated[UUID | None, Query(description="操作した人のアカウントの ID")]
+Personal = Annotated[bool, Query(description="個人情報の閲覧だけ")]
 
 
 @router.get("/audit", summary="監査記録（新しい順）")
-async def read_audit_trail(call: AdminCall, page: Paging, wanted: Wanted) -> Page[AuditEntry]:
+async def read_audit_trail(
+    call: AdminCall,
+    page: Paging,
+    incident_id: OfIncident = None,
+    agency: ByAgency = None,
+    action: Action = None,
+    since: Since = None,
+    until: Until = None,
+    account: ByAccount = None,
+    personal: Personal = False,
+) -> Page[AuditEntry]:
+    wanted = AuditFilter(incident_id, agency, action, since, until, account, personal)
     return await audit_trail.read(call.hub, page, wanted)
 
 
 @router.get("/audit.csv", summary="監査記録を CSV で書き出す", response_class=Response, responses=described("text/csv"))
-async def export_audit_trail(call: AdminCall, wanted: Wanted) -> Response:
+async def export_audit_trail(
+    call: AdminCall,
+    incident_id: OfIncident = None,
+    agency: ByAgency = None,
+    action: Action = None,
+    since: Since = None,
+    until: Until = None,
+    account: ByAccount = None,
+    personal: Personal = False,
+) -> Response:
     """書き出したことも、監査記録に残ります。"""
+    wanted = AuditFilter(incident_id, agency, action, since, until, account, personal)
     await journal.record(call.hub, call.actor, "audit.downloaded")
     headers = {"Content-Disposition": 'attachment; filename="audit.csv"', "Cache-Control": "no-store"}
     return StreamingResponse(

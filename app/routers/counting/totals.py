@@ -95,8 +95,8 @@ async def get_totals(
     """誰も数を報告していない項目は null で、0 とは区別されます。各値の `source` が根拠の報告か確定を示します。"""
     now = await totals.at(call.hub, incident_id, as_of, known_at)
     body = now.memo("json", lambda: encode_totals(now))
-    # Totals at a past time have no version, and a late report can still change them.
-    tag = f'"{hashlib.sha256(body).hexdigest()[:24]}"' if as_of or known_at else f'"{now.incident.id}-{now.version}"'
+    # Of the content, since a version comes again after a failover that lost commits, and a past time has none.
+    tag = now.memo("etag", lambda: f'"{hashlib.sha256(body).hexdigest()[:24]}"')
     headers = {"ETag": tag, "Cache-Control": "private, no-cache"}
     if tag in call.headers.get("if-none-match", ""):
         return Response(status_code=304, headers=headers)

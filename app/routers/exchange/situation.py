@@ -47,7 +47,9 @@ async def export_briefing(
     return download(*await situation.briefing(call.hub, call.actor, incident_id, as_of, since, figure))
 
 
-@router.get("/incidents/{incident_id}/exports/sip4d-{layer}.zip", summary="SIP4D-ZIP", **_file_of(sip4d.MEDIA_TYPE))
+@router.get(
+    "/incidents/{incident_id}/exports/sip4d-{layer}.zip", summary="SIP4D-ZIP で書き出す", **_file_of(sip4d.MEDIA_TYPE)
+)
 async def export_sip4d(
     call: AnyCall,
     incident_id: IncidentId,

@@ -2,7 +2,7 @@ from typing import Annotated, Literal
 
 from fastapi.responses import PlainTextResponse
 from prometheus_client import Gauge, generate_latest
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from app.domain.common.models import View
 from app.domain.operations.status import HubStatus
@@ -23,8 +23,12 @@ _GAUGES = {
 
 
 class Health(View):
+    model_config = ConfigDict(
+        json_schema_serialization_defaults_required=False, json_schema_extra={"required": ["status"]}
+    )
+
     status: str = "ok"
-    relay: Annotated[Literal["moving", "stalled"] | None, Field(title="消防庁への自動送信（/readyz のみ）")] = None
+    relay: Annotated[Literal["stalled"] | None, Field(title="消防庁への自動送信が止まっているときだけ付く")] = None
     detail: Annotated[str | None, Field(title="ok でない理由")] = None
 
 
@@ -39,7 +43,7 @@ async def readyz(call: OpenCall) -> Health:
     await health.check_ready(call.hub)
     if (pace := await status.relay_pace(call.hub)).is_stalled:
         return Health(status="degraded", relay="stalled", detail=pace.trouble)
-    return Health(relay="moving")
+    return Health()
 
 
 @router.get("/v1/status", summary="人の対応が要る不具合（画面の警告帯に出すもの）")

@@ -1,4 +1,4 @@
-from fastapi import Response
+from fastapi import Depends, Response
 
 from app.domain.register.casualties.reconciliation import ReconciliationWithRegister, RegisterRuling, RegisterRulingIn
 from app.routers.common import IncidentId, OperatorCall, new_router
@@ -8,11 +8,12 @@ from app.services.register import reconciliation
 router = new_router("突合と確定")
 
 
-@router.get("/incidents/{incident_id}/reconciliation", summary="各機関の報告と名簿の人数を並べた突合表")
-async def get_reconciliation(
-    call: OperatorCall, incident_id: IncidentId, response: Response
-) -> ReconciliationWithRegister:
-    not_cached(response)
+@router.get(
+    "/incidents/{incident_id}/reconciliation",
+    summary="各機関の報告と名簿の人数を並べた突合表",
+    dependencies=[Depends(not_cached)],
+)
+async def get_reconciliation(call: OperatorCall, incident_id: IncidentId) -> ReconciliationWithRegister:
     return await reconciliation.view(call.hub, incident_id, call.actor)
 
 

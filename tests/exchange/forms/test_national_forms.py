@@ -108,11 +108,11 @@ def test_an_earlier_number_stays_marked_and_the_addendum_says_whose_it_is():
 def test_a_disputed_figure_is_marked_and_the_differing_claims_are_named():
     claims = [series("宇城市", figures(deaths=n), by=by) for n, by in ((3, None), (4, FIRE_HQ), (5, POLICE))]
     data = of_totals(*claims)
-    assert "死者：3人（確認中）" in lines(data)
+    assert "死者：3人（確認中。宇城市: 県警察本部は5）" in lines(data)
     [note] = [line for line in lines(data) if line.startswith("・宇城市の死者")]
     assert all(claim in note for claim in ("宇城市 3人", "宇城消防本部 4人", "県警察本部 5人"))
     assert "12" not in form_text(data)
-    assert "3（確認中）" in pdf_text(data)[0]
+    assert "3（確認中" in pdf_text(data)[0]
 
 
 def test_a_ruling_clears_the_mark_until_a_claim_moves_again():
@@ -123,7 +123,7 @@ def test_a_ruling_clears_the_mark_until_a_claim_moves_again():
         return form_text(of_totals(*claims, rulings=[ruling(4, seen)]))
 
     assert "死者：4人\n" in text(5) and "確定したもの" in text(5) and "確認中" not in text(5)
-    assert "死者：4人（確認中）" in text(6) and "県警察本部 6人" in text(6)
+    assert "死者：4人（確認中。" in text(6) and "県警察本部 6人" in text(6)
 
 
 def test_a_jurisdictions_figure_is_shown_only_where_it_exceeds_the_sum_and_is_never_added():

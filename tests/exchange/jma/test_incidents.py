@@ -150,7 +150,8 @@ async def test_a_telegram_joins_the_incident_that_a_person_opened_first(site):
     assert (await send(site, quake({YATSUSHIRO: "6+"})))["incident_id"] == incident
 
 
-async def test_a_joined_aftershock_does_not_lower_the_main_shocks_intensities(site):
+async def test_a_joined_aftershock_does_not_lower_the_main_shocks_intensities(start_site):
+    site = await start_site(jma_aftershocks="separate")
     main = await desk_for(site, quake({YATSUSHIRO: "7", UKI: "4"}))
     after = await desk_for(site, quake({YATSUSHIRO: "5-", UKI: "5-"}, LATER, event="20260728163600", sent=LATER))
     assert "似た事案" in (await after.tasks(kinds=["jma_review"]))[0]["detail"]
@@ -181,10 +182,10 @@ async def test_nothing_is_withdrawn_without_a_cancellation(site):
     await desk.post("jma-withdrawal", 409, reason="誤り")
 
 
-async def test_a_tsunami_on_an_unlisted_coast_asks_everyone_and_the_setting_chooses_the_areas(site, start_site):
+async def test_a_tsunami_asks_the_coast_alone_and_the_setting_chooses_the_areas(site, start_site):
     result = await send(site, tsunami("712"))
-    assert [each["code"] for each in result["warnings"]] == ["coast_not_listed"]
-    assert len(await Desk(site, result["incident_id"]).items()) == 45
+    asked = {item["agency"] for item in (await Desk(site, result["incident_id"]).items()).values()}
+    assert (result["warnings"], YATSUSHIRO in asked, "432032" in asked) == ([], True, False)  # 人吉市 is inland
     assert (await send(await start_site(tsunami_areas=["740"]), tsunami("712")))["outcome"] == "elsewhere"
 
 
