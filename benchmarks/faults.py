@@ -1,4 +1,4 @@
-"""Kill a busy hub again and again, then show that nothing was lost. `make faults`
+"""Kill, pause and fail over a busy hub again and again, then show that nothing was lost. `make faults`
 
 Two replicas and two workers share one PostgreSQL. Clients keep a ledger of every report that was acknowledged,
 and send the others again, as a municipal tool would. Everything runs on loopback and ends by itself.
@@ -7,129 +7,39 @@ and send the others again, as a municipal tool would. Everything runs on loopbac
 import argparse
 import asyncio
 import itertools
-import os
 import random
-import signal
 import sys
 import tempfile
 import time
 from collections import Counter
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 
 import httpx
-import orjson
 import uvloop
 
-from app.store.database import connect
 from app.store.embedded import embedded_postgres
-from benchmarks import load, outages, workload
-from tests.support.hubs import eventually
+from benchmarks import outages, workload
+from benchmarks.ledger import Ledger
+from benchmarks.wrecking import on_a_pair, on_one_server, query, upset_mail
 from tests.support.mail_server import LoopbackMailServer
-from tests.support.processes import Process, free_port, postmaster_pid, sokuho
+from tests.support.processes import Process, free_port, sokuho
+from tests.support.standbys import primary_and_standby
 
 CLIENTS = 6
-PAUSE = 0.05
+ROUNDS_FOR_A_FAILOVER = 5
 
 
-class Ledger:
-    def __init__(self, incident, reporters, ports, chance):
-        self.url, self.reporters, self.ports, self.chance = (
-            f"/v1/incidents/{incident}/reports",
-            reporters,
-            ports,
-            chance,
-        )
-        self.acknowledged = {}  # report id -> (reporter, number)
-        self.answers = Counter()
-        self.stopping = False
-        self._turns = itertools.count()
-
-    async def _try(self, message):
-        connection = await load.Connection.open(self.chance.choice(self.ports))
-        try:
-            if self.chance.random() < 0.1:  # the line drops, before or after the hub has the whole report
-                connection.transport.write(message[: self.chance.choice([len(message) // 2, len(message)])])
-                await asyncio.sleep(self.chance.random() * 0.01)
-                return "dropped", None
-            return await asyncio.wait_for(connection.send(message), 45), connection.body
-        finally:
-            connection.transport.abort()
-
-    async def keep_reporting(self):
-        while not self.stopping:
-            turn, index = divmod(next(self._turns), len(self.reporters))
-            reporter = self.reporters[index]
-            key = f"Idempotency-Key: {turn}-{index}\r\n" if self.chance.random() < 0.3 else ""
-            message = load.request(
-                "POST", self.url, reporter.token, workload.body(reporter.municipality, turn + 1), key
-            )
-            status = None
-            while status not in (200, 201):
-                try:
-                    status, body = await self._try(message)
-                except OSError:
-                    status = "unreachable"
-                self.answers[status] += 1
-                await asyncio.sleep(PAUSE)
-            self.acknowledged[orjson.loads(body)["id"]] = reporter, turn + 1
-
-    def expected_totals(self):
-        """Worked out here, apart from the hub: each municipality's own latest report, else the latest of any."""
-        best = {}
-        for reporter, number in self.acknowledged.values():
-            rank = reporter.agency == reporter.municipality, number
-            best[reporter.municipality] = max(rank, best.get(reporter.municipality, rank))
-        latest = [workload.figures(code, number) for code, (_, number) in best.items()]
-        return {key: sum(each[key] for each in latest) for key in workload.KEYS}
-
-
-async def query(url, statement, *arguments):
-    connection = await connect(url)
-    try:
-        return await connection.fetch(statement, *arguments)
-    finally:
-        await connection.close()
-
-
-async def database_is_up(url):
-    with suppress(Exception):
-        return await query(url, "SELECT 1")
-
-
-def upset_mail(mail, chance):
-    mood = chance.choice(["well", "well", "down", "4xx", "5xx", "hangs"])
-    mail.stop()
-    mail.data_reply = {"4xx": "451 try later", "5xx": "554 refused"}.get(mood)
-    mail.hang_after_data = mood == "hangs"
-    if mood != "down":
-        mail.start()
-
-
-async def wreck(rounds, processes, folder, url, mail, chance):
-    killed = Counter()
-    for number in range(rounds):
+async def wreck(rounds, faults, mail, chance):
+    done = Counter()
+    for number, name in zip(range(rounds), itertools.cycle(faults)):
         upset_mail(mail, chance)
         await asyncio.sleep(chance.uniform(0.2, 1.2))
-        victim = ("replica", "worker", "postgres")[number % 3]
-        killed[victim] += 1
-        if victim == "postgres":
-            os.kill(postmaster_pid(folder), signal.SIGKILL)
-            await asyncio.sleep(0.3)
-            await eventually(lambda: database_is_up(url), 120)
-            continue
-        process = chance.choice(processes[victim])
-        process.kill()
-        process.start()
-        await asyncio.to_thread(process.wait_for, "is at|is running")
-        if chance.random() < 0.3:
-            await query(
-                url,
-                "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE application_name = 'sokuho' AND pid <> pg_backend_pid()",
-            )
+        await faults[name]()
+        done[name] += 1
         print(f"\rround {number + 1} of {rounds}", end="", file=sys.stderr)
     print(file=sys.stderr)
-    return killed
+    return done
 
 
 async def read_all(admin, url):
@@ -183,9 +93,9 @@ async def verify(ledger, incident, url, ports, mail):
     }
 
 
-def kill_rounds(folder, rounds, chance):
+def under_load(folder, url, rounds, faults_of, chance):
     with ExitStack() as stack:
-        url, mail = stack.enter_context(embedded_postgres(folder)), stack.enter_context(LoopbackMailServer())
+        mail = stack.enter_context(LoopbackMailServer())
         ports = [free_port(), free_port()]
         settings = workload.settings(folder, url, mail) | {"relay_interval": 2, "fallback_after": 5, "smtp_timeout": 3}
 
@@ -204,11 +114,11 @@ def kill_rounds(folder, rounds, chance):
 
         async def run():
             clients = [asyncio.create_task(ledger.keep_reporting()) for _ in range(CLIENTS)]
-            killed = await wreck(rounds, processes, folder, url, mail, chance)
+            done = await wreck(rounds, faults_of(processes), mail, chance)
             await asyncio.sleep(1)
             ledger.stopping = True
             await asyncio.wait_for(asyncio.gather(*clients), 120)
-            print(f"kill -9: {dict(killed)}; answers: {dict(ledger.answers)}")
+            print(f"faults: {dict(done)}; answers: {dict(ledger.answers)}")
             return await verify(ledger, incident, url, ports, mail)
 
         results = uvloop.run(run())
@@ -224,11 +134,21 @@ def kill_rounds(folder, rounds, chance):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=200)
+    parser.add_argument("--rounds", type=int, default=500)
     parser.add_argument("--seed", type=int, default=2026)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        results = kill_rounds(Path(scratch) / "kills", options.rounds, random.Random(options.seed))
+        chance, failovers = random.Random(options.seed), max(3, options.rounds // ROUNDS_FOR_A_FAILOVER)
+        one, two = Path(scratch) / "one", Path(scratch) / "two"
+        with embedded_postgres(one) as url:
+            results = under_load(
+                one, url, options.rounds - failovers, lambda hub: on_one_server(one, url, hub, chance), chance
+            )
+        with primary_and_standby() as pair:
+            two.mkdir()
+            pair.require_standby()
+            found = under_load(two, pair.url, failovers, lambda _: on_a_pair(pair, chance), chance)
+        results |= {f"with failovers, {claim}": held for claim, held in found.items()}
         results |= outages.run(Path(scratch))
     for claim, held in results.items():
         print(f"{ {True: 'ok', False: 'FAILED', None: 'not run'}[held]:<8}{claim}")

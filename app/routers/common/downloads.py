@@ -8,8 +8,9 @@ from fastapi import Response
 
 def described(*media_types: str) -> dict[int | str, dict[str, Any]]:
     """For a route's `responses`."""
-    binary = {"schema": {"type": "string", "format": "binary"}}
-    return {200: {"description": "ファイル", "content": dict.fromkeys(media_types, binary)}}
+    binary, json = {"type": "string", "format": "binary"}, {"type": "object"}
+    content = {each: {"schema": json if each.endswith("+json") else binary} for each in media_types}
+    return {200: {"description": "ファイル", "content": content}}
 
 
 def download(content: bytes, media_type: str, ascii_name: str, name: str | None = None) -> Response:
