@@ -8,6 +8,7 @@ import argparse
 import asyncio
 import itertools
 import random
+import re
 import sys
 import tempfile
 import time
@@ -80,14 +81,19 @@ async def verify(ledger, incident, url, ports, mail):
             await asyncio.sleep(3)  # longer than the relay interval, so that the last bulletin is among them
             bulletins = await read_all(admin, f"/v1/incidents/{incident}/bulletins")
             waiting = await unaccounted(admin, bulletins)
+        # Mail goes on while the standby is down, so a failover can lose a bulletin that has left. A task names it.
+        losses = (await admin.get("/v1/tasks", params={"kind": "reports_may_be_lost"})).json()["items"]
+        lost_up_to = {int(each) for task in losses for each in re.findall(r"第(\d+)報まで送信済み", task["detail"])}
     numbers, states = [each["number"] for each in bulletins], Counter(each["state"] for each in bulletins)
     subjects = {each.subject for each in mail.received}
     sent = [each for each in bulletins if any(delivery["status"] == "sent" for delivery in each["deliveries"])]
     check = await asyncio.to_thread(sokuho, "check", database_url=url)
     return results | {
         "standing figures equal a rebuild": check.returncode == 0 and "series equal their reports" in check.stdout,
-        f"{len(numbers)} bulletins have no gap or repeat": bool(numbers)
-        and numbers == list(range(1, len(numbers) + 1)),
+        f"{len(numbers)} bulletins have no repeat, and no gap but the {len(lost_up_to)} that a task names": bool(
+            numbers
+        )
+        and all(b == a + 1 or (b > a and b - 1 in lost_up_to) for a, b in itertools.pairwise([0, *numbers])),
         f"every bulletin is delivered or an open task {dict(states)}": not waiting,
         "the mail server has every bulletin shown as sent": all(each["subject"] in subjects for each in sent),
     }

@@ -74,13 +74,32 @@ async def test_a_failure_is_retried_under_the_same_id_and_nothing_is_skipped(rel
     assert len((await relay.admin.read(f"/v1/webhooks/{hook['id']}/attempts"))["items"]) == 4
 
 
-async def test_an_event_that_is_always_rejected_does_not_block_the_rest(relay, receiver):
-    await register(relay, receiver)
+async def test_an_event_that_is_always_rejected_does_not_block_the_rest_and_can_be_replayed(relay, receiver):
+    hook = await register(relay, receiver)
     receiver.answer = (422, {})
     first, second = await open_incidents(relay, 2)
     for _ in range(4):
         await wait(relay, minutes=1)
     assert heard(receiver) == [first] * 5 + [second]
+    (task,) = await open_tasks(relay, "webhook_failing")
+
+    receiver.answer = (200, {})
+    await wait(relay, minutes=5)
+    await relay.admin.send_json(task["data"]["replay"], {}, 202)
+    await relay.settle()
+    assert heard(receiver)[-2:] == [second, first]
+    assert (await relay.admin.read(f"/v1/webhooks/{hook['id']}/skipped-events"))["items"] == []
+    assert await open_tasks(relay, "webhook_failing") == []
+
+
+async def test_retry_after_is_heeded(relay, receiver):
+    await register(relay, receiver)
+    receiver.answer, receiver.headers = (429, {}), {"Retry-After": "600"}
+    await open_incidents(relay)
+    await wait(relay, minutes=9)
+    assert len(receiver.received) == 1
+    await wait(relay, minutes=2)
+    assert len(receiver.received) == 2
 
 
 async def test_410_turns_it_off_and_turning_it_on_resumes_where_it_stopped(relay, receiver):

@@ -6,12 +6,13 @@ import pytest
 
 from app.services.operations import findings, status
 from app.store import database
+from app.store.connecting import SharedSessions
 from app.store.schema import migrate
 from tests.conftest import run_apart
 from tests.support.events import parse_frames
 from tests.support.hubs import UKI, UTO, eventually, ok
 from tests.support.relay import bulletins, open_tasks, report, wait
-from tests.support.standbys import primary_and_standby
+from tests.support.standbys import PGBOUNCER, pooled, primary_and_standby
 
 
 @pytest.fixture(scope="module")
@@ -83,6 +84,7 @@ async def test_what_an_asynchronous_standby_lost_is_in_no_cache_no_number_comes_
     assert (ok(fresh)["figures"]["deaths"]["value"], others) == (9, [9, 9])
     assert fresh.headers["etag"] != lost.headers["etag"]
 
+    await site.settle()
     await wait(site, minutes=31)
     assert [each["number"] for each in await bulletins(site, incident)] == [1, 3]
     assert "第3報" in mail.received[-1].subject
@@ -159,3 +161,14 @@ async def test_reports_and_bulletins_go_on_though_the_old_primary_is_silent_and_
     assert await deaths(started_since, incident) == 1
     assert old.sql(f"SELECT count(*) FROM reports WHERE incident_id = '{incident}'") == "0"
     old.kill()
+
+
+@pytest.mark.skipif(not PGBOUNCER, reason="PgBouncer is not installed")
+async def test_a_pooler_that_keeps_sessions_works_and_one_that_shares_them_is_refused_at_start(pair, start_site):
+    with pooled(pair.primary, "session") as url:
+        site = await start_site(database=url)
+        incident = await site.operator.open_incident()
+        await report(site, incident, figures={"deaths": 2})
+        assert await deaths(site, incident) == 2
+    with pooled(pair.primary, "transaction") as url, pytest.raises(SharedSessions, match="pool_mode = session"):
+        await start_site(database=url)

@@ -5,7 +5,10 @@ import os
 import signal
 import socket
 import stat
+import subprocess
 import time
+import urllib.error
+import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
@@ -138,3 +141,30 @@ def test_bad_settings_end_in_one_plain_line_and_make_nothing(tmp_path, settings,
     assert said in result.stderr
     assert "hunter2" not in result.stderr
     assert not (tmp_path / "data").exists()
+
+
+def test_a_hub_without_a_worker_says_so_and_survives_a_persons_slips(tmp_path):
+    data, copy = tmp_path / "data", tmp_path / "copy"
+    arguments = ("serve", "--no-worker", "--prefecture", "熊本県", "--data-dir", data, "--port", 0)
+    with Process(tmp_path / "log", *arguments, admin_token="given", smpt_url="smtp://127.0.0.1:1") as hub:
+        client = hub.client("given")
+        assert "SOKUHO_SMPT_URL" in hub.output and "SOKUHO_SMTP_URL" in hub.output
+        incident = ok(client.post("/v1/incidents", json=QUAKE | {"first_report": REPORT}), 201)["id"]
+
+        headers = {"Authorization": "Bearer given", "Content-Type": "application/json"}
+        large = urllib.request.Request(
+            f"{hub.wait_for_url()}/v1/incidents/{incident}/reports", b" " * 5_000_000, headers
+        )
+        with pytest.raises(urllib.error.HTTPError) as refusal:
+            urllib.request.build_opener(urllib.request.ProxyHandler({})).open(large)
+        with refusal.value as answer:
+            assert answer.code == 413
+
+        subprocess.run(["cp", "-a", data, copy], check=False)  # files may come and go under it
+        checked = sokuho("check", "--data-dir", copy, smpt_url="x")
+        assert "series equal their reports" in checked.stdout and "SOKUHO_SMTP_URL" in checked.stdout
+        assert deaths(client, incident) == 3
+
+        wait_until(lambda: ok(client.get("/v1/tasks", params={"kind": "relay_stalled"}))["items"])
+        assert ok(client.get("/readyz"))["relay"] == "stalled"
+        assert "sokuho_relay_stalled 1.0" in client.get("/metrics").text

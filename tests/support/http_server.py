@@ -29,6 +29,7 @@ class Posted:
 class LoopbackHttpServer:
     def __init__(self, answer=(200, {})):
         self.answer = answer  # (status, JSON body), or HANG_UP
+        self.headers = {}
         self.received = []
         owner = self
 
@@ -41,6 +42,8 @@ class LoopbackHttpServer:
                 status, content = owner.answer
                 payload = json.dumps(content).encode()
                 self.send_response(status)
+                for name, value in owner.headers.items():
+                    self.send_header(name, value)
                 self.send_header("Content-Length", str(len(payload)))
                 self.send_header("Location", "/elsewhere")
                 self.end_headers()

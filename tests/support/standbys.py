@@ -5,6 +5,7 @@ import pwd
 import secrets
 import shutil
 import signal
+import socket
 import subprocess
 import tempfile
 import time
@@ -16,6 +17,7 @@ import psutil
 from app.store.embedded import MAJOR_VERSION, _site_packages
 from tests.support.processes import free_port, paused
 
+PGBOUNCER = shutil.which("pgbouncer", path=f"{os.environ.get('PATH', '')}:/usr/sbin")
 _NOBODY = pwd.getpwnam("nobody")
 AS_ORDINARY_USER = {"user": _NOBODY.pw_uid, "group": _NOBODY.pw_gid, "extra_groups": []} if os.geteuid() == 0 else {}
 """PostgreSQL and PgBouncer refuse to run as root."""
@@ -166,3 +168,26 @@ def primary_and_standby():
         pair.primary.start()
         pair.rebuild_standby()
         yield pair
+
+
+@contextmanager
+def pooled(server, mode):
+    """The server's address by way of a PgBouncer of the test's own."""
+    with ordinary_users_folder() as folder:
+        port = free_port()
+        (folder / "users").write_text(f'"sokuho" "{server.password}"\n')
+        (folder / "pgbouncer.ini").write_text(
+            f"[databases]\npostgres = host=127.0.0.1 port={server.port}\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\n"
+            f"auth_type = plain\nauth_file = {folder}/users\npool_mode = {mode}\ndefault_pool_size = 60\n"
+        )
+        process = subprocess.Popen([PGBOUNCER, "--quiet", folder / "pgbouncer.ini"], cwd="/", **AS_ORDINARY_USER)
+        try:
+            while process.poll() is None:
+                with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+                    break
+                time.sleep(0.05)
+            yield f"postgresql://sokuho:{server.password}@127.0.0.1:{port}/postgres"
+        finally:
+            process.kill()
+            process.wait()

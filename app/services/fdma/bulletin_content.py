@@ -20,7 +20,9 @@ from app.domain.fdma.relay import Picture, Trigger, triggers, updated
 from app.domain.reporting.criteria.assessment import Assessment, Duty
 from app.domain.reporting.incidents import IncidentKind
 from app.domain.reporting.reports import Stage
+from app.services.common import continuity
 from app.services.common.hub import Hub
+from app.services.counting import falls
 from app.services.duties import assessments
 from app.services.fdma import quiet_pictures
 from app.services.register import masking
@@ -123,7 +125,7 @@ async def _told_by(hub: Hub, news: News, edition: Edition) -> Picture:
 
 
 async def _corrections(hub: Hub, totals: Totals) -> list[str]:
-    return []
+    return [f"訂正：{fall.text}" for fall in await falls.since_last_bulletin(hub, totals)]
 
 
 class _Words(NamedTuple):
@@ -194,6 +196,7 @@ async def freeze_for(
     picture = await _told_by(hub, news, edition)
     corrections = await _corrections(hub, totals) if edition.kind.has_form else []
     edition = replace(edition, lowers=bool(corrections))
+    notices = [*corrections, *filter(None, [await continuity.caution(hub, incident.id)])]
     person = actor.name if getattr(actor, "is_person", False) else None
     heading = Heading(
         number=edition.number,
@@ -202,7 +205,7 @@ async def freeze_for(
         reporter=wanted.reporter or person or settings.duty_name or None,
         phone=settings.duty_phone or None,
         mark=edition.mark,
-        remarks=bulletin_text.remarks(edition, wanted.note, picture, news.told, corrections) or None,
+        remarks=bulletin_text.remarks(edition, wanted.note, picture, news.told, notices) or None,
     )
     # Whoever signs may have gone off duty by the time that the FDMA rings.
     call_back = wanted.reporter or settings.duty_name or person

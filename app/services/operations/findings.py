@@ -8,7 +8,7 @@ import structlog
 
 from app.domain.common.findings import Finding
 from app.services.common.hub import Hub
-from app.services.fdma import line_checks
+from app.services.fdma import bulletin_checks, line_checks
 from app.services.operations import alert_checks, integrity, status
 from app.settings import unknown
 from app.store.database import is_outage
@@ -40,6 +40,7 @@ CHECKS: list[Check] = [
     integrity.check_standby,
     status.check,
     line_checks.check,
+    bulletin_checks.check_call_back,
     alert_checks.check,
 ]
 """Of the set-up. Each takes seconds at most, and sends and changes nothing."""
