@@ -22,7 +22,8 @@ lint: $(VENV)/.dev
 openapi: $(VENV)/.run
 	$(BIN)/sokuho openapi > openapi/openapi.json
 
-docs: $(VENV)/.run
+docs: $(VENV)/.dev
+	$(BIN)/python -m tests.counting.scenarios > docs/reference/counting-scenarios.md
 	$(BIN)/python -m app.settings.reference > docs/reference/settings.md
 
 bench: $(VENV)/.dev

@@ -20,7 +20,7 @@ SELECT reason FROM (
     SELECT '確定の解除: ' || reason, made_at, 0 FROM rulings
     WHERE incident_id = ANY({FAMILY}) AND area = ANY($3) AND figures -> $4 = 'null'
     UNION ALL
-    SELECT '事案の分離: ' || parting_reason, parted_at, 0 FROM joins WHERE into_id = $1
+    SELECT '事案の分離: ' || parting_reason, parted_at, 0 FROM incident_joins WHERE into_id = $1
 ) given WHERE at >= (SELECT at FROM told) ORDER BY at DESC, seq DESC LIMIT 1
 """
 

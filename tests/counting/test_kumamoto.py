@@ -24,7 +24,8 @@ async def test_reports_in_order_give_every_published_total(site, tables):
     for number, table in enumerate(tables, start=1):
         for report in table["reports"]:
             sender = reporters.get(report.get("municipality"), site.operator)
-            await sender.report(incident, table["as_of"], number=number, **report)
+            receipt = await sender.report(incident, table["as_of"], number=number, **report)
+            assert "figure_leapt" not in [each["code"] for each in receipt["warnings"]]
         totals = await site.viewer.totals(incident)
         published, counted = published_and_counted(table, totals)
         assert counted == published

@@ -11,6 +11,7 @@ from app.documents.layout.text import text_lines
 from app.domain.reporting.readings import Certainty
 from app.domain.reporting.sections.counts import number_in
 from app.domain.reporting.sections.disaster import EvacuationLevel, EvacuationOrder
+from app.domain.reporting.sections.orders import in_force, is_everywhere
 
 TITLE = "第4号様式（その1）別紙"
 _LEVELS = (EvacuationLevel.EMERGENCY, EvacuationLevel.ORDER, EvacuationLevel.ELDERLY)
@@ -27,10 +28,13 @@ _DISTRICT_COLUMNS = {
 }
 
 
-def _counted(orders: Sequence[EvacuationOrder]) -> Sequence[EvacuationOrder]:
-    """Orders in force, else those lifted. One for the whole municipality already holds its districts."""
-    current = [order for order in orders if not isinstance(order.lifted_at, datetime)] or orders
-    return [order for order in current if not order.district] or current
+def _counted(orders: Sequence[EvacuationOrder], level: EvacuationLevel, place: str) -> list[EvacuationOrder]:
+    """One level's orders in force, with each household once. Where all are lifted, those that were lifted last."""
+    own = [order for order in orders if order.level is level]
+    if not all(isinstance(order.lifted_at, datetime) for order in own):
+        return [order for order in in_force(orders, place) if order.level is level]
+    last_spells = list({order.district: order for order in own}.values())
+    return [order for order in last_spells if not order.district or is_everywhere(order.district, place)] or last_spells
 
 
 def _sum(counts: Sequence[object]) -> Amount:
@@ -42,11 +46,10 @@ def _sum(counts: Sequence[object]) -> Amount:
     return Amount(sum(number for number, _ in numbers) if numbers else None, "約" if rough else "", mark)
 
 
-def _level_boxes(orders: Sequence[EvacuationOrder]) -> list[Box]:
+def _level_boxes(counted: Sequence[EvacuationOrder]) -> list[Box]:
     """Households, people, and the times of issue and lifting."""
-    if not orders:
+    if not counted:
         return [Box()] * 4
-    counted = _counted(orders)
     issued = [order.issued_at for order in counted if isinstance(order.issued_at, datetime)]
     lifted = [order.lifted_at for order in counted if isinstance(order.lifted_at, datetime)]
     return [
@@ -67,7 +70,7 @@ def _by_municipality(fill: Filler, least_rows: int) -> list[Block]:
     for name, own in [*orders.items(), *[("", [])] * (least_rows - len(orders))]:
         cells: list[Value | Node] = [name]
         for level in _LEVELS:
-            households, people, *times = boxes = _level_boxes([order for order in own if order.level is level])
+            households, people, *times = boxes = _level_boxes(_counted(own, level, name))
             cells += [households, people, stack(*times)]
             line = "、".join(f"{box.name} {written(box.value, box.unit)}" for box in boxes if box.value)
             lines.append(Box(line, name=f"{name} {level.label}", text_only=True))

@@ -10,6 +10,7 @@ from app.domain.counting.doubts import DoubtReason, FigureDoubt
 from app.domain.counting.totals import Totals
 from app.domain.reporting.cautions import GRAVE
 from app.domain.reporting.figures import CATALOGUE, RULABLE, RULED
+from app.domain.reporting.series import INSIDE
 
 _RULE_AGAIN = "突合表で確定し直してください"
 _STATE_AGAIN = "正しければ同じ数をもう一度報告してもらい、誤りなら訂正してもらってください"
@@ -36,7 +37,7 @@ def _to_ask(area: AreaTotals) -> Iterator[tuple[str, FigureDoubt]]:
                 doubt.reason is DoubtReason.DISPUTED and key in RULED
             )
             raised_at = inherited.setdefault(doubt, set())
-            if not is_for_a_ruling and not (CATALOGUE[key].parts and raised_at):
+            if not is_for_a_ruling and raised_at.isdisjoint(INSIDE.get(key, ())):
                 raised_at.add(key)
                 yield key, doubt
 
