@@ -7,7 +7,7 @@ from datetime import datetime
 from functools import cache
 from typing import Any, get_args, get_origin
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 
 from app.documents.sheets.labels import plain
@@ -21,7 +21,10 @@ Path = tuple[str | int, ...]
 _DASHES = re.compile("[-‐‑‒–—―−ー─━]+")
 _LIST_SEPARATORS = re.compile("[、,，;；\n]+")
 _EVERYDAY_TITLES: dict[Path, str] = {
-    ("municipality",): "市町村名 市区町村 市区町村名 市(区)町村 市町 市町名 自治体 自治体名 団体名 name",
+    (
+        "municipality",
+    ): "市町村名 市区町村 市区町村名 市(区)町村 市町 市町名 自治体 自治体名 団体名 name 市町村等 市町村別 "
+    "県・市町村・事業者名 市町村・事業者名 市名 発生市町村 所在市町村 所在地_市区町村",
     ("as_of",): "時点 日時 報告日時 基準日時 現在日時",
     ("number",): "報告番号 報数 第N報 報",
     ("reporter",): "報告者 担当者",
@@ -72,8 +75,18 @@ class Box:
             try:
                 return calendar.read(text)
             except ValueError:
-                return text
+                return calendar.with_a_year(text)
         return text
+
+    def takes(self, value: Any) -> bool:
+        """Of a report's box."""
+        for step in reversed(self.path):
+            value = {step: value}
+        try:
+            ReportIn.model_validate({"as_of": "2000-01-01T00:00"} | value)
+        except ValidationError:
+            return False
+        return True
 
 
 @cache

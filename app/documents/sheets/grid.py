@@ -26,6 +26,10 @@ class Cell(NamedTuple):
     column: int
     merged: bool = False
     """Covered by a merged range, whose text it repeats."""
+    struck: bool = False
+    """Struck through, wholly or in part."""
+    hidden: bool = False
+    """In a hidden row or column."""
 
     @property
     def own(self) -> str:
@@ -56,6 +60,19 @@ class Cell(NamedTuple):
 Row = Sequence[Cell]
 
 
+@dataclass
+class Marks:
+    """What a workbook's author has crossed out or put out of sight."""
+
+    struck: set[tuple[int, int]] = field(default_factory=set)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+
+    def on(self, cell: Cell) -> Cell:
+        hidden = cell.row in self.hidden_rows or cell.column in self.hidden_columns
+        return cell._replace(struck=(cell.row, cell.column) in self.struck, hidden=hidden)
+
+
 @dataclass(frozen=True)
 class Grid:
     """A rectangle of cells without its empty rows and columns."""
@@ -66,7 +83,14 @@ class Grid:
     turned: bool = False
 
     @classmethod
-    def of(cls, name: str, texts: Sequence[Sequence[str]], merges: Iterable[Span] = (), hidden: bool = False) -> "Grid":
+    def of(
+        cls,
+        name: str,
+        texts: Sequence[Sequence[str]],
+        merges: Iterable[Span] = (),
+        hidden: bool = False,
+        marks: Marks | None = None,
+    ) -> "Grid":
         name = printable(name)
         filled = {(r, c): text for r, row in enumerate(texts) for c, raw in enumerate(row) if (text := raw.strip())}
         rows, columns = sorted({r for r, _ in filled}), sorted({c for _, c in filled})
@@ -82,6 +106,8 @@ class Grid:
             [Cell(covered.get((r, c)) or filled.get((r, c), ""), name, r, c, (r, c) in covered) for c in columns]
             for r in rows
         ]
+        if marks and marks != Marks():
+            cells = [[marks.on(cell) for cell in row] for row in cells]
         return cls(name, cells, hidden)
 
     @property
@@ -97,6 +123,9 @@ class Book:
     grids: Sequence[Grid]
     named_cells: dict[str, Cell] = field(default_factory=dict)
     constants: dict[str, str] = field(default_factory=dict)
+    notices: Sequence[Notice] = ()
+    printed: bool = False
+    """Read from a PDF."""
 
 
 class CellBudget:
@@ -128,6 +157,7 @@ class Findings:
 
     errors: list[FieldError] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
+    left_out: list[FieldError] = field(default_factory=list)
 
     def refuse(self, cell: Cell, cause: str) -> None:
         if len(self.errors) < _FINDINGS_AT_MOST and (error := cell.error(cause)) not in self.errors:
@@ -135,14 +165,26 @@ class Findings:
 
     def warn(self, cell: Cell, code: str, cause: str) -> None:
         if len(self.warnings) < _FINDINGS_AT_MOST:
-            self.warnings.append(cell.notice(code, cause))
+            if (notice := cell.notice(code, cause)) not in self.warnings:
+                self.warnings.append(notice)
         elif len(self.warnings) == _FINDINGS_AT_MOST:
             self.warnings.append(Notice(code="more_warnings", detail="注意が多いため、これ以降は省略します"))
+
+    def leave_out(self, cell: Cell, code: str, cause: str) -> None:
+        """Listed in the receipt. If nothing at all is read, these are the refusal."""
+        self.warn(cell, code, cause)
+        if len(self.left_out) < _FINDINGS_AT_MOST:
+            self.left_out.append(cell.error(cause))
 
     def raise_errors(self) -> None:
         if self.errors:
             count = f"{len(self.errors)}か所{'以上' if len(self.errors) >= _FINDINGS_AT_MOST else ''}"
             raise Invalid("invalid_sheet", f"表に読み取れない箇所が{count}あります。何も登録していません", self.errors)
+
+
+def remedy(*options: str) -> str:
+    """The options that settle a question, for programs and the command line. The console offers them as a list."""
+    return f"［{'、'.join(options)}］"
 
 
 def quoted(label: str) -> str:

@@ -13,13 +13,21 @@ from typing import NamedTuple
 from app.domain.common.text import fold, nearest
 from app.domain.reporting.figures import CATALOGUE, Figure
 
-_NUMBERING = re.compile(r"^\s*(?:[①-⑳㉑-㉟⑴-⒇❶-❿]|[(（]\d{1,2}[)）]|\d{1,2}(?:[.．、)）]|\s+(?=\D{2}))(?!\d)|[○●■◆・])")
+_NUMBERING = re.compile(
+    r"^\s*(?:[①-⑳㉑-㉟⑴-⒇❶-❿]|[(（]\d{1,2}[)）]|\d{1,2}(?:[.．、)）]|\s+(?=\D{2}))(?!\d)|[○〇●■◆・▼▽□◇◎★☆]|[ア-ン][.．、)）\s]|[(（][ア-ンa-z][)）]|\[\d\])"
+)
 _FOOTNOTE_MARK = re.compile(r"\((?:※|注|\*)\d*\)|(?:※|\*)\d*$")
 _BRACKETS = re.compile(r"[()\[\]【】〔〕<>〈〉/_:]")
-_UNITS = {figure.unit: figure.unit for figure in CATALOGUE.values()} | {"名": "人", "m2": "㎡", "ヘクタール": "ha"}
-_UNITS |= dict.fromkeys(("か所", "カ所", "ヶ所", "ケ所", "ヵ所", "個所"), "箇所")
-_UNITS |= {unit: unit for unit in ("円", "万円", "百万円", "億円", "a", "アール")}  # named, so that they are refused
-_ENDS_IN_UNIT = re.compile(rf"(.{{2,}}?)({'|'.join(_UNITS)})")
+UNIT_SPELLINGS = {figure.unit: figure.unit for figure in CATALOGUE.values()} | {
+    "名": "人",
+    "m2": "㎡",
+    "ヘクタール": "ha",
+}
+UNIT_SPELLINGS |= dict.fromkeys(("か所", "カ所", "ヶ所", "ケ所", "ヵ所", "個所"), "箇所")
+UNIT_SPELLINGS |= {
+    unit: unit for unit in ("円", "万円", "百万円", "億円", "a", "アール")
+}  # named, so that they are refused
+_ENDS_IN_UNIT = re.compile(rf"(.{{2,}}?)({'|'.join(UNIT_SPELLINGS)})")
 _NEUTRAL = re.compile(
     r"(?:被害|被災|状況|情報|関係|等|の|・|その他|区分|項目|内訳|施設|ライフライン|避難|今回|累計|現在|最新|単位|開設|数|値|内容)+"
 )
@@ -55,13 +63,29 @@ def plain(text: str) -> str:
     return _FOOTNOTE_MARK.sub("", fold(_NUMBERING.sub("", text[:200])))
 
 
+def without_numbering(text: str) -> str:
+    return _NUMBERING.sub("", text)
+
+
+def numbering_style(text: str) -> str | None:
+    """The same for (1) and (2), and another for ① or ア: titles of one style are of one rank."""
+    if not (match := _NUMBERING.match(text)):
+        return None
+    mark = match[0].strip()
+    return (
+        "①"
+        if mark[0].isdigit() and not mark[0].isdecimal()
+        else re.sub(r"[ア-ン]", "ア", re.sub(r"\d+", "1", fold(mark)))
+    )
+
+
 def parse_label(levels: Iterable[str]) -> Label:
     words: list[str] = []
     unit = None
     for part in (part for level in levels for part in _BRACKETS.split(plain(level))):
         word = part.removeprefix("うち").removesuffix("数")
-        if word in _UNITS:
-            unit = _UNITS[word]
+        if word in UNIT_SPELLINGS:
+            unit = UNIT_SPELLINGS[word]
         elif word and not word.isdecimal() and word not in words[-1:]:
             words.append(_GROUP_SPELLINGS.get(word, word))
     return Label(tuple(words), unit)
@@ -72,7 +96,8 @@ def _names(figure: Figure) -> list[Label]:
 
 
 def _parents(figure: Figure) -> frozenset[str]:
-    wholes = [each for each in CATALOGUE.values() if figure.key in each.parts or each.key == figure.part_of]
+    parts = set(figure.parts or [figure.key])
+    wholes = [each for each in CATALOGUE.values() if parts <= set(each.parts) or each.key == figure.part_of]
     words = {word for each in (figure, *wholes) for name in _names(each) for word in name.words}
     return frozenset({*parse_label([figure.group]).words, *words, *(word.removesuffix("計") for word in words)})
 
@@ -82,7 +107,7 @@ for _figure in CATALOGUE.values():
     for _name in _names(_figure):
         _BY_WORDS[_name.words].append((_figure, _name.unit))
 _PARENTS = {key: _parents(figure) for key, figure in CATALOGUE.items()}
-_VOCABULARY = frozenset(word for words in _PARENTS.values() for word in words)
+VOCABULARY = frozenset(word for words in _PARENTS.values() for word in words)
 
 
 def _spellings(label: Label) -> Iterator[Label]:
@@ -90,8 +115,8 @@ def _spellings(label: Label) -> Iterator[Label]:
     yield label
     *before, last = label.words
     if joined := _ENDS_IN_UNIT.fullmatch(last):
-        yield Label((*before, _GROUP_SPELLINGS.get(joined[1], joined[1])), label.unit or _UNITS[joined[2]])
-    if last.startswith("住家") and last[2:] in _VOCABULARY:
+        yield Label((*before, _GROUP_SPELLINGS.get(joined[1], joined[1])), label.unit or UNIT_SPELLINGS[joined[2]])
+    if last.startswith("住家") and last[2:] in VOCABULARY:
         yield Label((*before, "住家被害", last[2:]), label.unit)
     if last in _SUMS and before:
         yield Label((*before[:-1], before[-1] + "計"), label.unit)
@@ -142,14 +167,14 @@ def is_heading(text: str) -> bool:
     if len(text) > 60:
         return False
     words, unit = parse_label([text])
-    return (bool(words or unit) and _VOCABULARY.issuperset(words)) or bool(figures_for([text]))
+    return (bool(words or unit) and VOCABULARY.issuperset(words)) or bool(figures_for([text]))
 
 
 def unit_written(levels: Sequence[str]) -> str | None:
     """The unit that a heading states, apart (断水（戸）) or run on (断水戸数)."""
     words, unit = parse_label(levels)
     joined = _ENDS_IN_UNIT.fullmatch(words[-1]) if words and words[-1:] not in _BY_WORDS else None
-    return unit or (_UNITS[joined[2]] if joined else None)
+    return unit or (UNIT_SPELLINGS[joined[2]] if joined else None)
 
 
 def is_neutral(text: str) -> bool:

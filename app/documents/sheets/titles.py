@@ -19,8 +19,10 @@ _MOMENT = re.compile(
 _AS_OF_AFTER = re.compile(r"\s*\)?\s*(?:現在|時点)")
 _AS_OF_BEFORE = re.compile(r"(?:時点|現在|報告日時|基準日時|集計日時|as.of)\W*$", re.IGNORECASE)
 _OTHER_TIME = re.compile(r"発生|発災|覚知|作成|印刷|出力")
-_NOTE = re.compile(r"[(\[]?(?:※|\*|注|出典|資料|凡例)")
+_NOTE = re.compile(r"[(\[]?(?:※|\*|注(?!意報)|出典|資料(?!\d)|凡例|備考[):])")
 _DRILL = re.compile("訓練(?!では(?:な|あり)|でな|にあらず|中|場|所|校|棟|施設|センター)")
+_NOTE_ON_THE_LAST = re.compile(r"※[^※]{0,200}前回.*", re.DOTALL)
+_SHORT_YEAR = re.compile(r"(?<![\w/.-])(?=[23]\d/\d\d/\d\d\s)")  # 26/08/08
 _YEARS_BACK = 30
 
 
@@ -46,6 +48,10 @@ class Calendar:
         bare = unicodedata.normalize("NFKC", text).strip().removesuffix("現在").removesuffix("時点").strip()
         match = _MOMENT.fullmatch(bare[:100])
         return self._moment(match) if match else parse_moment(text)
+
+    def with_a_year(self, text: str) -> str:
+        """So that 7月29日 午前12時 is refused for its hour, and not for lacking a year."""
+        return f"{self.now.year}年{text}" if re.match(r"\d+月\d+日.*午前\s*12", fold(text)) else text
 
     def _moment(self, match: re.Match[str]) -> datetime:
         clock = match["clock"].replace("正午", "12時")
@@ -74,8 +80,11 @@ class Calendar:
         return marked if marked or marked_only else [(cell, moment) for cell, moment, _ in found]
 
     def _times(self, line: Row) -> Iterator[tuple[Cell, datetime | str, bool]]:
-        cells = [cell for cell in line if cell.own and "前回" not in cell.text]
+        # A PDF runs a title and the note beside it into one line.
+        cells = [cell._replace(text=_NOTE_ON_THE_LAST.sub("", cell.text)) for cell in line if cell.own]
+        cells = [cell for cell in cells if "前回" not in cell.text]
         text = unicodedata.normalize("NFKC", " ".join(" ".join(cell.text[:300].split()) for cell in cells[:30]))
+        text = _SHORT_YEAR.sub("20", text)
         for match in _MOMENT.finditer(text):
             before, after = text[: match.start()], text[match.end() :]
             marked = bool(_AS_OF_AFTER.match(after) or _AS_OF_BEFORE.search(before[-20:]))
@@ -90,8 +99,9 @@ class Calendar:
 def municipalities_named(lines: Iterable[Row], prefecture: Prefecture) -> set[Municipality]:
     """The municipalities that a title names, as in 八代市被害状況 or 被害報告（八代市）."""
     found: set[Municipality] = set()
-    for cell in (cell for line in lines for cell in line if not is_note(cell.text)):
+    for cell in (cell for line in lines for cell in line if not is_note(cell.text) and "。" not in cell.text):
         for phrase in re.split(r"[\s()（）【】:：、]+", cell.own[:300]):
-            beginnings = (phrase[: end.end()] for end in re.finditer("[市区町村]", phrase))
+            ends = re.finditer("[市区町村](?![でをへと]|から|など|ほか|他|付近|沖|に(?!おける))", phrase)
+            beginnings = (phrase[: end.end()] for end in ends)
             found.update(filter(None, map(prefecture.find, beginnings)))
     return found

@@ -17,15 +17,17 @@ from defusedxml.ElementTree import fromstring
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 from xlsxwriter.utility import xl_cell_to_rowcol
 
-from app.documents.sheets.grid import MAX_SHEETS, MAX_UNPACKED_BYTES, Book, Cell, CellBudget, Grid, unreadable
+from app.documents.sheets.grid import MAX_SHEETS, MAX_UNPACKED_BYTES, Book, Cell, CellBudget, Grid, Marks, unreadable
+from app.documents.sheets.number_formats import BUILT_IN, UNCLEAR_FORMAT, as_shown, changes_a_number
 from app.domain.common.problems import Problem, TooLarge, printable
 
 ZIP_MARK = b"PK\x03\x04"
 OLE_MARK = b"\xd0\xcf\x11\xe0"
 NOT_CALCULATED = "#未計算"
-_ERROR_VALUE = re.compile(rf"#(?:[A-Z][A-Z/0_]+[!?]|N/A|#+)|{NOT_CALCULATED}|#[ァ-ー]+!")
+_ERROR_VALUE = re.compile(rf"#(?:[A-Z][A-Z/0_]+[!?]|N/A|#+)|{NOT_CALCULATED}|{UNCLEAR_FORMAT}|#[ァ-ー]+!")
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 _ONE_CELL = re.compile(r"(?:'(?P<quoted>.+)'|(?P<plain>[^!']+))!(?P<cell>\$?[A-Z]{1,3}\$?\d{1,7})(?::.+)?")
+_OFF = ("0", "false")
 _PARTS_AT_MOST = 2_000
 _WORKBOOK_PART_BYTES = 5 * 1024 * 1024
 
@@ -71,8 +73,8 @@ def _read_xlsx(data: bytes) -> Book:
     parts = dict(_worksheet_parts(archive, root))
     _check_sheet_count(len(parts))
     budget = CellBudget()
-    rough_styles = _rough_styles(archive)
-    surveys = {name: _Survey(budget, rough_styles).of(archive, part) for name, part in parts.items()}
+    styles, stale = _Styles.of(archive), _awaits_calculation(root)
+    surveys = {name: _Survey(budget, styles, stale).of(archive, part) for name, part in parts.items()}
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     grids = []
     for about in workbook.sheets_metadata:
@@ -81,7 +83,7 @@ def _read_xlsx(data: bytes) -> Book:
             texts = [[_text(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
             survey.amend(texts)
             hidden = about.visible != SheetVisibleEnum.Visible
-            grids.append(Grid.of(about.name, texts, sheet.merged_cell_ranges or (), hidden))
+            grids.append(Grid.of(about.name, texts, sheet.merged_cell_ranges or (), hidden, survey.marks))
     names = {each.get("name", ""): each.text or "" for each in root.iterfind(".//{*}definedName")}
     return _with_names(grids, names)
 
@@ -94,24 +96,45 @@ def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
         raise zipfile.BadZipFile
 
 
-def _is_rough(number_format: str) -> bool:
-    return "約" in number_format.partition(";")[0]
+def _awaits_calculation(workbook: Element) -> bool:
+    """A program that cannot calculate stores 0 for each formula, and asks Excel to work them out on opening."""
+    settings = workbook.find("{*}calcPr")
+    return settings is None or settings.get("fullCalcOnLoad", "0") not in _OFF
 
 
-def _rough(text: str) -> str:
-    """約1,200 is often a plain number under the format "約"#,##0, so that the column still adds up."""
-    return f"約{text}" if text.replace(".", "").isdecimal() and text != "0" else text
+def _is_hidden(attributes: dict[str, str], size: str) -> bool:
+    return attributes.get("hidden", "0") not in _OFF or attributes.get(size) == "0"
 
 
-def _rough_styles(archive: zipfile.ZipFile) -> frozenset[str]:
-    styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
-    if "約".encode() not in styles or len(styles) > _WORKBOOK_PART_BYTES:
-        return frozenset()
-    root = fromstring(styles)
-    formats = root.iterfind("{*}numFmts/{*}numFmt")
-    rough = {each.get("numFmtId") for each in formats if _is_rough(each.get("formatCode", ""))}
-    cell_styles = enumerate(root.iterfind("{*}cellXfs/{*}xf"))
-    return frozenset(str(index) for index, each in cell_styles if each.get("numFmtId") in rough)
+def _has_strike(element: Element) -> bool:
+    return any(each.get("val") not in _OFF for each in element.iterfind(".//{*}strike"))
+
+
+@dataclass(frozen=True)
+class _Styles:
+    """The styles and shared strings that change what a cell says, by the index that a cell gives."""
+
+    formats: dict[str, str]
+    struck: frozenset[str]
+    struck_strings: frozenset[str]
+
+    @classmethod
+    def of(cls, archive: zipfile.ZipFile) -> "_Styles":
+        styles, strings = (
+            archive.read(part) if part in archive.namelist() else b"<none/>"
+            for part in ("xl/styles.xml", "xl/sharedStrings.xml")
+        )
+        root = fromstring(styles)
+        codes = BUILT_IN | {f.get("numFmtId"): f.get("formatCode", "") for f in root.iterfind("{*}numFmts/{*}numFmt")}
+        fonts = {str(index) for index, font in enumerate(root.iterfind("{*}fonts/{*}font")) if _has_strike(font)}
+        cell_styles = {str(index): each for index, each in enumerate(root.iterfind("{*}cellXfs/{*}xf"))}
+        formats = {index: codes.get(each.get("numFmtId"), "") for index, each in cell_styles.items()}
+        shared = fromstring(strings).iterfind("{*}si") if b"strike" in strings else ()
+        return cls(
+            {index: code for index, code in formats.items() if changes_a_number(code)},
+            frozenset(index for index, each in cell_styles.items() if each.get("fontId") in fonts),
+            frozenset(str(index) for index, each in enumerate(shared) if _has_strike(each)),
+        )
 
 
 def _worksheet_parts(archive: zipfile.ZipFile, workbook: Element) -> Iterator[tuple[str, str]]:
@@ -131,8 +154,10 @@ class _Survey:
     """
 
     budget: CellBudget
-    rough_styles: frozenset[str]
-    rough: set[tuple[int, int]] = field(default_factory=set)
+    styles: _Styles
+    zero_is_a_placeholder: bool
+    formatted: dict[tuple[int, int], str] = field(default_factory=dict)
+    marks: Marks = field(default_factory=Marks)
     failed: dict[tuple[int, int], str] = field(default_factory=dict)
     height: int = 0
     width: int = 0
@@ -160,6 +185,12 @@ class _Survey:
         tag = name.rpartition(" ")[2]
         if tag == "row":
             self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
+            if _is_hidden(attributes, "ht"):
+                self.marks.hidden_rows.add(self.row)
+        elif tag == "col" and _is_hidden(attributes, "width"):
+            self.marks.hidden_columns.update(range(int(attributes["min"]) - 1, min(int(attributes["max"]), 16_384)))
+        elif tag == "strike" and attributes.get("val") not in _OFF:
+            self.marks.struck.add((self.row, self.column))
         elif tag == "c":
             address = attributes.get("r")
             self.row, self.column = xl_cell_to_rowcol(address) if address else (self.row, self.column + 1)
@@ -178,16 +209,19 @@ class _Survey:
         self._parser.CharacterDataHandler = None
         if name.rpartition(" ")[2] != "c":
             return
+        if self.style in self.styles.struck or (self.kind == "s" and self.value in self.styles.struck_strings):
+            self.marks.struck.add((self.row, self.column))
+        uncalculated = not self.value or (self.zero_is_a_placeholder and self.value in ("0", "0.0"))
         if self.kind == "e":
             self.failed[self.row, self.column] = self.value if is_error_value(self.value) else "#VALUE!"
-        elif self.has_formula and not self.value and self.kind not in ("str", "inlineStr"):
+        elif self.has_formula and uncalculated and self.kind not in ("str", "inlineStr"):
             self.failed[self.row, self.column] = NOT_CALCULATED
-        elif self.kind == "n" and self.value and self.style in self.rough_styles:
-            self.rough.add((self.row, self.column))
+        elif self.kind == "n" and self.value and self.style in self.styles.formats:
+            self.formatted[self.row, self.column] = self.styles.formats[self.style]
 
     def amend(self, texts: list[list[str]]) -> None:
-        for row, column in self.rough:
-            texts[row][column] = _rough(texts[row][column])
+        for (row, column), number_format in self.formatted.items():
+            texts[row][column] = as_shown(texts[row][column], number_format)
         for (row, column), text in self.failed.items():
             texts.extend([] for _ in range(row + 1 - len(texts)))
             texts[row].extend([""] * (column + 1 - len(texts[row])))
@@ -209,7 +243,7 @@ def _read_xls(data: bytes) -> Book:
         height = max((index + 1 for index, row in enumerate(texts) if row), default=0)
         budget.spend(height * max(map(len, texts), default=0))
         merges = [((top, left), (bottom - 1, right - 1)) for top, bottom, left, right in sheet.merged_cells]
-        grids.append(Grid.of(sheet.name, texts, merges, hidden=bool(sheet.visibility)))
+        grids.append(Grid.of(sheet.name, texts, merges, bool(sheet.visibility), _xls_marks(sheet, book)))
     return _with_names(grids, {each.name: each.result.text for each in book.name_obj_list if each.result})
 
 
@@ -222,7 +256,19 @@ def _xls_text(cell: Any, book: Any) -> str:
         moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
         return _text(moment.time() if cell.value < 1 else moment if cell.value % 1 else moment.date())
     number_format = cell.ctype == xlrd.XL_CELL_NUMBER and book.format_map.get(book.xf_list[cell.xf_index].format_key)
-    return _rough(_text(cell.value)) if number_format and _is_rough(number_format.format_str) else _text(cell.value)
+    return as_shown(_text(cell.value), number_format.format_str or "") if number_format else _text(cell.value)
+
+
+def _xls_marks(sheet: Any, book: Any) -> Marks:
+    fonts = {index for index, font in enumerate(book.font_list) if font.struck_out}
+    struck = {at for at, runs in sheet.rich_text_runlist_map.items() if any(font in fonts for _, font in runs)}
+    for row in range(sheet.nrows) if fonts else ():
+        cells = enumerate(sheet.row(row))
+        struck |= {(row, column) for column, cell in cells if book.xf_list[cell.xf_index].font_index in fonts}
+    rows, columns = (
+        {at for at, info in each.items() if info.hidden} for each in (sheet.rowinfo_map, sheet.colinfo_map)
+    )
+    return Marks(struck, rows, columns)
 
 
 def _with_names(grids: list[Grid], definitions: dict[str, str]) -> Book:

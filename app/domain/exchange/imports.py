@@ -29,6 +29,11 @@ def _pair(text: str) -> str:
     return text
 
 
+AUTOMATIC = "auto"
+"""Mapping a column to this forgets what was remembered for it."""
+Answer = Literal["read", "skip"]
+
+
 class ReadingOptions(Model):
     dry_run: bool = Field(default=False, title="確認のみ", description="読み取り結果と変更点を返し、何も登録しません")
     sheet: list[Name] = Field(default=[], max_length=100, title="読むシート", description="省略すると表示中の全シート")
@@ -42,6 +47,8 @@ class ReadingOptions(Model):
     skip: list[Name] = Field(
         default=[], max_length=300, title="読まない列・行", description="見出し、列（`J`）、セル（`J2`）、行の名前"
     )
+    struck: Answer | None = Field(default=None, title="取り消し線のある行", description="省略すると、あれば尋ねます")
+    hidden: Answer | None = Field(default=None, title="一覧の非表示の行", description="省略すると、あれば尋ねます")
 
 
 class ImportOptions(ReadingOptions):
@@ -55,6 +62,9 @@ class ImportOptions(ReadingOptions):
     stage: Stage | None = Field(default=None, title="即報・詳報・確定報の別")
     unassigned: list[Name] = Field(
         default=[], max_length=100, title="市町村に割り振れない行", description="身元不明などの定型以外の行の名前"
+    )
+    withdraw_absent: bool = Field(
+        default=False, title="名簿から外れた人を取り下げる", description="同じ種類の前の名簿にあり、この名簿にない人"
     )
     list_name: Name | None = Field(
         default=None,
@@ -73,6 +83,8 @@ class ColumnReading(View):
     read_as: Annotated[ReadAs, Field(title="読み方")]
     key: Annotated[str | None, Field(title="項目のキー")] = None
     label: Annotated[str | None, Field(title="項目名")] = None
+    cell: Annotated[str | None, Field(title="見出しのセル", description="`map` と `skip` に使えます")] = None
+    reason: Annotated[str | None, Field(title="読まない理由")] = None
 
 
 Layout = Literal["municipalities_down", "municipalities_across", "single_area", "records", "form"]
@@ -100,6 +112,37 @@ class RecordCounts(View):
     unchanged: int = 0
 
 
+class AbsentPeople(View):
+    """前の名簿にあり、この名簿にない人。個人情報は含みません。"""
+
+    count: Annotated[int, Field(title="人数")]
+    ids: Annotated[list[UUID], Field(title="記録の ID")]
+    withdrawn: Annotated[bool, Field(title="取り下げた", description="false なら、数に入ったままです")]
+
+
+class ListBox(View):
+    key: str
+    label: str
+
+
+class PreviewTable(TableReading):
+    sample: Annotated[list[list[str]], Field(title="初めの数行", description="`columns` の順。個人情報の欄は空です")]
+    choices: Annotated[list[ListBox], Field(title="一覧の項目", description="数の表では空")]
+
+
+class Question(View):
+    pointer: str
+    detail: str
+
+
+class ImportPreview(View):
+    model_config = ConfigDict(title="表の読み方")
+
+    tables: list[PreviewTable]
+    errors: Annotated[list[Question], Field(title="取込を止める箇所")]
+    warnings: list[Notice]
+
+
 class ImportResult(View):
     model_config = ConfigDict(title="取込の結果")
 
@@ -111,6 +154,7 @@ class ImportResult(View):
     reports: Annotated[int, Field(title="新しい報告の数")] = 0
     report_ids: Annotated[list[UUID], Field(description="確認のみのときは空")] = []
     records: Annotated[RecordCounts | None, Field(title="名簿・機関一覧の件数")] = None
+    absent: AbsentPeople | None = None
     changes: Annotated[list[ImportChange], Field(title="報告した機関の現在の数からの変更点")] = []
     criteria: Annotated[Assessment | None, Field(title="即報基準の判定", description="報告が1件のとき")] = None
     direct_report: Annotated[list[str], Field(title="消防庁への直接即報も必要な市町村など")] = []

@@ -5,7 +5,7 @@ from starlette.datastructures import UploadFile
 
 from app.documents.sheets.grid import MAX_BYTES
 from app.domain.common.problems import Invalid
-from app.domain.exchange.imports import ImportOptions, ImportResult, ReadingOptions
+from app.domain.exchange.imports import ImportOptions, ImportPreview, ImportResult, ReadingOptions
 from app.routers.common import AdminCall, Call, IncidentId, ReporterCall, body_limit, new_router
 from app.services.exchange import agency_imports, imports
 
@@ -16,7 +16,7 @@ _FILE = {"type": "string", "format": "binary"}
 _UPLOAD: dict[str, Any] = {
     "requestBody": {
         "required": True,
-        "description": "CSV、TSV、xlsx または xls（10 MB まで）。形式は中身から判定します",
+        "description": "CSV、TSV、xlsx、xls または文字の入った PDF（10 MB まで）。形式は中身から判定します",
         "content": {
             "multipart/form-data": {"schema": {"type": "object", "required": ["file"], "properties": {"file": _FILE}}},
             "application/octet-stream": {"schema": _FILE},
@@ -50,7 +50,7 @@ def _answer(result: ImportResult, response: Response) -> ImportResult:
     status_code=201,
     responses=_NOTHING_STORED,
     openapi_extra=_UPLOAD,
-    summary="表（CSV・Excel）を取り込む",
+    summary="表（CSV・Excel・PDF）を取り込む",
 )
 @body_limit(MAX_BYTES + _FORM_OVERHEAD)
 async def import_sheet(
@@ -63,6 +63,15 @@ async def import_sheet(
     """
     result = await imports.import_sheet(call.hub, call.actor, incident_id, await _file(call), options)
     return _answer(result, response)
+
+
+@router.post("/incidents/{incident_id}/imports/preview", openapi_extra=_UPLOAD, summary="表の読み方を確かめる")
+@body_limit(MAX_BYTES + _FORM_OVERHEAD)
+async def preview_sheet(
+    call: ReporterCall, incident_id: IncidentId, options: Annotated[ImportOptions, Query()]
+) -> ImportPreview:
+    """各列をどう読むかと、取込を止める箇所を返します。取り込めない表でも 200 で答え、何も登録しません。"""
+    return await imports.preview(call.hub, call.actor, incident_id, await _file(call), options)
 
 
 @router.post(

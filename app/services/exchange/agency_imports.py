@@ -10,13 +10,15 @@ from app.domain.common.problems import Invalid
 from app.domain.exchange.imports import ImportOptions, ImportResult, ReadingOptions, RecordCounts
 from app.services.access import agencies
 from app.services.common.hub import Hub
-from app.services.exchange.imports import Refusals, all_or_nothing
+from app.services.exchange.imports import all_or_nothing
+from app.services.exchange.refusals import Refusals
 
 AGENCIES = ListKind(
     "agencies",
     "機関一覧",
     AgencyIn,
     {"kind": ("種別", "種類", "区分"), "name": ("機関名",), "municipalities": ("管轄", "管轄市町村", "構成市町村")},
+    strict=True,
 )
 
 

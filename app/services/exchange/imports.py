@@ -1,13 +1,13 @@
 """Importing a sheet. Its rows become ordinary reports and records, all or none of them."""
 
 import asyncio
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
-from contextlib import asynccontextmanager, contextmanager, suppress
+from contextlib import asynccontextmanager, suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from uuid import UUID
 
 from pydantic import TypeAdapter
@@ -16,24 +16,24 @@ from sqlmodel import col, select
 from app.documents.layout.elements import written
 from app.documents.sheets.drafts import Entry, Setting
 from app.documents.sheets.listing import amount
-from app.documents.sheets.reader import Contents, read_sheets
+from app.documents.sheets.reader import Contents, preview_sheets, read_sheets
 from app.documents.sheets.records import ListKind
 from app.domain.common.agencies import Actor, Agency, AgencyKind
 from app.domain.common.areas import area_name, unassigned_area
 from app.domain.common.models import Notice
-from app.domain.common.problems import Conflict, FieldError, Forbidden, Invalid, Problem
+from app.domain.common.problems import Forbidden, Invalid
 from app.domain.common.times import format_moment
 from app.domain.exchange.imports import (
     REGISTER,
     Coverage,
     ImportChange,
     ImportOptions,
+    ImportPreview,
     ImportResult,
-    RecordCounts,
     edits,
     retired_rows,
 )
-from app.domain.register.casualties.records import CasualtyIn, Filed, with_references
+from app.domain.register.casualties.records import CasualtyIn
 from app.domain.reporting import placement
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.incidents import Incident
@@ -45,7 +45,9 @@ from app.services.access import agencies
 from app.services.activity import journal
 from app.services.common.hub import Hub
 from app.services.counting import totals
-from app.services.register import casualties
+from app.services.exchange import column_readings
+from app.services.exchange.people_imports import FiledList, file_people
+from app.services.exchange.refusals import Refusals, at_cells
 from app.services.reporting import incidents, intake
 from app.store import series
 from app.store.series import SeriesKey
@@ -81,36 +83,8 @@ async def all_or_nothing(hub: Hub, *, dry_run: bool) -> AsyncIterator[None]:
                 raise _OnlyTrying
 
 
-class Refusals:
-    """What the hub says to single rows, told by cell and all at once."""
-
-    def __init__(self) -> None:
-        self.problems: list[Problem] = []
-        self.errors: list[FieldError] = []
-
-    @contextmanager
-    def of(self, entry: Entry[Any]) -> Iterator[None]:
-        try:
-            yield
-        except (Invalid, Forbidden, Conflict) as problem:
-            self.problems.append(problem)
-            causes = problem.errors or [FieldError("", problem.detail)]
-            self.errors += [entry.cell_of(each.pointer).error(each.detail) for each in causes]
-
-    def raise_any(self) -> None:
-        if self.problems:
-            first = self.problems[0]
-            raise type(first)(
-                first.code, f"取り込めない行が{len(self.problems)}行あります。何も登録していません", self.errors
-            )
-
-
-def _at_cells(entry: Entry[Any], notices: Sequence[Notice]) -> list[Notice]:
-    return [entry.cell_of(each.pointer).notice(each.code, each.detail) for each in notices]
-
-
-async def import_sheet(hub: Hub, actor: Actor, incident_id: UUID, data: bytes, options: ImportOptions) -> ImportResult:
-    incident = await incidents.get(hub, incident_id)
+async def _setting(hub: Hub, actor: Actor, incident: Incident, options: ImportOptions) -> tuple[Agency, Setting]:
+    """Whose sheet it is, and all that reading it depends on."""
     if not actor.is_prefecture and options.agency not in (None, actor.agency.id):
         raise Forbidden("proxy_not_allowed", "他の機関の表を代理入力できるのは都道府県の担当者だけです")
     author = await agencies.named_in(hub, "/agency", options.agency) if options.agency else actor.agency
@@ -121,8 +95,20 @@ async def import_sheet(hub: Hub, actor: Actor, incident_id: UUID, data: bytes, o
         incident,
         home=author.id if author.kind is AgencyKind.MUNICIPALITY else None,
         may_omit_area=author.kind is not AgencyKind.PREFECTURE,
-        known_unassigned=frozenset(each.area for each in (await totals.current(hub, incident_id)).unassigned),
+        known_unassigned=frozenset(each.area for each in (await totals.current(hub, incident.id)).unassigned),
+        remembered=await column_readings.remembered(hub, author.id),
     )
+    return author, setting
+
+
+async def preview(hub: Hub, actor: Actor, incident_id: UUID, data: bytes, options: ImportOptions) -> ImportPreview:
+    _, setting = await _setting(hub, actor, await incidents.get(hub, incident_id), options)
+    return await hub.offload(preview_sheets, data, setting, PEOPLE)
+
+
+async def import_sheet(hub: Hub, actor: Actor, incident_id: UUID, data: bytes, options: ImportOptions) -> ImportResult:
+    incident = await incidents.get(hub, incident_id)
+    author, setting = await _setting(hub, actor, incident, options)
     contents = await hub.offload(read_sheets, data, setting, PEOPLE)
     if not contents.records and author.kind is AgencyKind.PREFECTURE and contents.is_export:
         contents = await _edits_only(hub, incident, contents)
@@ -130,7 +116,8 @@ async def import_sheet(hub: Hub, actor: Actor, incident_id: UUID, data: bytes, o
     async with all_or_nothing(hub, dry_run=options.dry_run):
         # One at a time: two imports would lock the same series in different orders, and retire each other's rows.
         await hub.db.lock(f"imports {incident.joined_into or incident.id}")
-        await job.store()
+        await job.store(withdraw_absent=options.withdraw_absent)
+        await column_readings.remember(hub, author.id, contents.answers)
     result = await asyncio.to_thread(job.result)
     if options.dry_run:
         return result.model_copy(update={"dry_run": True, "id": None, "report_ids": []})
@@ -167,21 +154,24 @@ class _Import:
         self.contents = contents
         self.warnings = list(contents.warnings)
         self.receipts: list[tuple[ReportIn, Receipt]] = []
-        self.records: RecordCounts | None = None
+        self.people = FiledList()
         self.before: Standings = {}
         self.changed: Standings = {}
         self.id: UUID | None = None
 
-    async def store(self) -> None:
+    async def store(self, *, withdraw_absent: bool) -> None:
         """A report on a series waits from the moment that a row writes there, so all else comes before the rows."""
-        self.records = await self._file_people() if self.contents.records else None
+        self.people = await file_people(
+            self.hub, self.actor, self.author, self.incident.id, self.contents, withdraw_absent=withdraw_absent
+        )
+        self.warnings += self.people.warnings
         earlier = await self._earlier_coverage()
         self.before = await self._changed_standings()
         await self._submit_reports()
         # A corrected table may differ from the one before only by a row that is gone.
         if self._new_report_ids or any(each not in earlier for each in self.contents.coverage):
             await self._retire_rows(earlier)
-        if self._new_report_ids or (self.records and self.records.created + self.records.updated):
+        if self._new_report_ids or self.people.changed_something:
             self.changed = await self._changed_standings()
             self.id = await self._record()
 
@@ -208,7 +198,8 @@ class _Import:
             tables=self.contents.tables,
             reports=len(self._new_report_ids),
             report_ids=self._new_report_ids,
-            records=self.records,
+            records=self.people.counts,
+            absent=self.people.absent,
             changes=changes[:_CHANGES_AT_MOST],
             criteria=self.receipts[0][1].criteria if len(self.receipts) == 1 else None,
             direct_report=list(dict.fromkeys(self._name_of(report) for report, _ in direct)),
@@ -258,7 +249,7 @@ class _Import:
             with refusals.of(entry):
                 receipt = stored.get(position) or await intake.submit(self.hub, self.actor, self.incident.id, report)
                 self.receipts.append((report, receipt))
-                self.warnings += _at_cells(entry, [each for each in receipt.warnings if self._is_news(each, entry)])
+                self.warnings += at_cells(entry, [each for each in receipt.warnings if self._is_news(each, entry)])
                 if receipt.repeated:
                     self._warn_if_overtaken(entry, standing)
                 else:
@@ -316,34 +307,6 @@ class _Import:
             detail = f"「{label}」の行は {when} の表にないため、その時点で数を取り消します。二重に数えないためです"
             self.warnings.append(Notice(code="unassigned_cleared", detail=detail))
 
-    async def _file_people(self) -> RecordCounts:
-        entries: Sequence[Entry[CasualtyIn]] = self.contents.records
-        agency = None if self.author.id == self.actor.agency.id else self.author.id
-        people = [entry.value.model_copy(update={"agency": entry.value.agency or agency}) for entry in entries]
-        try:
-            filed = await casualties.file_all(self.hub, self.actor, self.incident.id, with_references(people))
-        except Problem as problem:
-            raise type(problem)(
-                problem.code, problem.detail, [_by_row(each, entries) for each in problem.errors]
-            ) from None
-        refusals = Refusals()
-        for entry, each in zip(entries, filed, strict=True):
-            self.warnings += _at_cells(entry, each.warnings)
-            with refusals.of(entry):
-                self._check_same_person(entry, each)
-        refusals.raise_any()
-        return RecordCounts(**Counter[str](each.outcome for each in filed))
-
-    def _check_same_person(self, entry: Entry[CasualtyIn], filed: Filed) -> None:
-        """Every list starts at No. 1, so the list of the injured would overwrite the list of the dead."""
-        renamed = any(each.code == "name_changed" for each in filed.warnings)
-        if renamed and self.contents.has_row_numbers_for_references(entry.anchor.sheet):
-            detail = (
-                "同じ番号で別の氏名の人が登録されています。ただの行番号なら、この列を skip で除いてください。"
-                "同じ人の氏名の訂正なら、見出しを「整理番号」にしてください"
-            )
-            raise Invalid.field("row_number_reused", "/reference", detail)
-
     def _changes(self) -> Iterator[ImportChange]:
         authors = {report.agency for report, receipt in self.receipts if not receipt.repeated}
         for (agency, area), (_, standing) in sorted(self.changed.items(), key=lambda each: each[0].area):
@@ -374,7 +337,7 @@ class _Import:
         )
         async with self.hub.db.session() as session:
             session.add(row)
-        detail = {"reports": len(row.report_ids), "records": self.records and self.records.model_dump()}
+        detail = {"reports": len(row.report_ids), "records": self.people.counts and self.people.counts.model_dump()}
         await journal.record(
             self.hub, self.actor, "sheet.imported", incident=self.incident, subject=row.id, detail=detail
         )
@@ -390,14 +353,11 @@ def _says_nothing(report: ReportIn) -> bool:
     return not figures.marks and all(value is None for value in figures.values.values()) and not any(report.boxes())
 
 
-def _by_row(error: FieldError, entries: Sequence[Entry[Any]]) -> FieldError:
-    index, _, rest = error.pointer.removeprefix("/records").removeprefix("/").partition("/")
-    return entries[int(index)].cell_of(f"/{rest}").error(error.detail) if index.isdecimal() else error
-
-
 def _within_limits(warnings: list[Notice], changes: int) -> list[Notice]:
     """Those that cost figures go first, so that a long list never hides them."""
-    kept = sorted(warnings, key=lambda each: each.code not in ("unassigned_cleared", "figure_taken_back"))
+    kept = sorted(
+        warnings, key=lambda each: each.code not in ("unassigned_cleared", "figure_taken_back", "people_absent")
+    )
     if len(kept) > _WARNINGS_AT_MOST:
         more = Notice(code="more_warnings", detail=f"ほかに{len(kept) - _WARNINGS_AT_MOST}件の注意があります")
         kept = [*kept[:_WARNINGS_AT_MOST], more]

@@ -147,6 +147,18 @@ async def change(hub: Hub, actor: Actor, incident_id: UUID, casualty_id: UUID, w
         return filed
 
 
+async def left_out_of(hub: Hub, actor: Actor, incident_id: UUID, listed: Sequence[UUID]) -> list[UUID]:
+    """The records that a list's agencies hold under its categories, and that it lacks."""
+    family, in_list = await family_of(hub, incident_id), set(listed)
+    rows = await _rows(hub, _current(actor, family).order_by(col(CasualtyRow.seq)))
+    subjects = {(row.agency_id, version.category) for row, version in rows if row.id in in_list}
+    return [
+        row.id
+        for row, version in rows
+        if row.id not in in_list and not version.withdrawn and (row.agency_id, version.category) in subjects
+    ]
+
+
 async def audit_read(hub: Hub, actor: Actor, family: Family, action: str, ids: Sequence[UUID]) -> None:
     """Call it before personal data is returned: a read that cannot be audited does not happen."""
     if ids:

@@ -21,3 +21,15 @@ class ImportRow(SQLModel, table=True):
     imported_at: datetime = time_column()
     coverage: list[Any] = json_column()
     report_ids: list[Any] = json_column()
+
+
+class ColumnReadingRow(SQLModel, table=True):
+    """What a person said of a column that the hub could not read by itself."""
+
+    __tablename__ = "column_readings"
+
+    agency_id: str = Field(foreign_key="agencies.id", primary_key=True)
+    column: str = Field(primary_key=True)
+    """A digest of its heading and of the table's other headings, which may be anybody's text."""
+    answer: str
+    """A figure's or a box's key. Empty to leave the column out."""

@@ -146,8 +146,8 @@ def test_group_in_a_csv_does_not_hide_a_column_that_was_under_none():
 
 def test_buildings_that_are_not_homes_never_count_as_homes():
     text = ",非住家,,\n,公共建物,全壊,大規模半壊\n八代市,1,2,3\n"
-    assert list(errors(text)) == ["D2"]
-    assert figures(text, skip=["D"]) == {YATSUSHIRO: {"public_buildings": 1, "nonresidential_destroyed": 2}}
+    assert warnings(text) == [("column_not_read", "D2")]
+    assert figures(text) == {YATSUSHIRO: {"public_buildings": 1, "nonresidential_destroyed": 2}}
 
 
 def test_unknown_word_above_a_known_label_is_not_ignored():
@@ -157,14 +157,19 @@ def test_unknown_word_above_a_known_label_is_not_ignored():
 @pytest.mark.parametrize(
     ("title", "heading"),
     [
-        ("2 非住家被害", "全壊"),
-        (",（単位：世帯）", "全壊"),
         ("被害額（単位：百万円）", "農業被害"),
         ("前回からの増減", "死者"),
     ],
 )
 def test_title_that_changes_a_headings_meaning_is_not_ignored(title, heading):
     assert list(errors(f"{title}\n市町村,{heading}\n八代市,4\n")) == ["B2"]
+
+
+@pytest.mark.parametrize(
+    ("title", "key"), [("2 非住家被害", "nonresidential_destroyed"), (",（単位：世帯）", "homes_destroyed_households")]
+)
+def test_title_may_make_a_heading_another_figure(title, key):
+    assert figures(f"{title}\n市町村,全壊\n八代市,4\n") == {YATSUSHIRO: {key: 4}}
 
 
 def test_looser_unit_is_read_with_a_warning():
@@ -396,9 +401,7 @@ def test_list_that_names_nobody_is_the_senders_own_or_is_asked_about():
     [
         ("死者,1\nけが人,2\n", "A2"),
         ("死者,1\n全壊,たくさん\n", "B2"),
-        ("項目,前回,今回\n死者,1,2\n全壊,3,4\n", "B2"),
-        ("死者,1,2\n", "B1"),
-        ("死者,1\n車中泊,5,6\n", "B1"),
+        ("死者,1,2\n", "C1"),
     ],
 )
 def test_doubtful_list_is_refused_at_its_cell(text, cell):
