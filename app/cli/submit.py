@@ -115,7 +115,9 @@ def _keep(outbox: Outbox, submissions: Sequence[Submission]) -> bool:
 def submit(
     files: Annotated[
         list[Path],
-        typer.Argument(exists=True, dir_okay=False, allow_dash=True, help="JSON, CSV, TSV, xlsx or xls; - for stdin."),
+        typer.Argument(
+            exists=True, dir_okay=False, allow_dash=True, help="JSON, CSV, TSV, xlsx, xls or PDF; - for stdin."
+        ),
     ],
     token: remote.Token,
     incident: remote.Incident = None,
@@ -133,10 +135,14 @@ def submit(
     retries: remote.Retries = 3,
     client_dir: StateDir = None,
     as_json: remote.AsJson = False,
+    struck: Annotated[str | None, typer.Option(help="Struck-through rows: read or skip.")] = None,
+    hidden: Annotated[str | None, typer.Option(help="Hidden rows of a list: read or skip.")] = None,
+    withdraw_absent: Annotated[bool, typer.Option(help="Withdraw the people whom this list leaves out.")] = False,
 ) -> None:
     """Send reports (JSON) or sheets. JSON with a "name" opens an incident. What cannot be delivered is kept."""
     options: dict[str, Any] = {"as_of": as_of, "dry_run": dry_run, "map": map_, "skip": skip, "sheet": sheet}
     options |= {"unassigned": unassigned, "municipality": municipality, "agency": agency, "stage": stage, "list": list_}
+    options |= {"struck": struck, "hidden": hidden, "withdraw_absent": withdraw_absent}
     query = {name: value for name, value in options.items() if value}
     submissions = []
     for path in files:

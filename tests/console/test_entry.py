@@ -134,10 +134,8 @@ async def test_sheet_is_stored_only_after_its_dry_run_and_an_unknown_column_can_
     sheet = "令和8年7月29日 9時00分現在\n市町村,死者,お困りの方\n八代市,2,7\n宇城市,0,1\n".encode("cp932")
     await page.get_by_label("ファイル").set_input_files({"name": "被害.csv", "mimeType": "text/csv", "buffer": sheet})
     await press(page, "読み取りを確認する")
-    await expect(page.get_by_role("alert").first).to_contain_text("お困りの方")
-    await page.get_by_label("見出し、列").fill("お困りの方")
-    await page.locator("[name=how]").select_option("evacuees")
-    await press(page, "読み取りを確認する")
+    await expect(page.locator(".notice.warn")).to_contain_text("お困りの方")
+    await page.get_by_label("お困りの方の読み方").select_option("evacuees")
     await expect(page.get_by_role("row", name="八代市 避難者 ― 7")).to_be_visible()
     assert await reports(site, incident) == []
     await press(page, "この内容で取り込む")

@@ -9,6 +9,7 @@ from hashlib import sha256
 from typing import Any, Generic, TypeVar
 
 from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
 
 from app.documents.sheets.fields import Box, Path, box_titled, names_the_area, title_key
 from app.documents.sheets.grid import Cell, Findings, Row, remedy
@@ -17,6 +18,7 @@ from app.documents.sheets.localities import Place, find_municipality, locate
 from app.documents.sheets.number_formats import UNCLEAR_FORMAT
 from app.documents.sheets.titles import Calendar, marks_a_drill, municipalities_named
 from app.documents.sheets.workbooks import NOT_CALCULATED, is_error_value
+from app.domain.common.models import Choice
 from app.domain.common.places import Prefecture
 from app.domain.common.problems import explain, json_pointer
 from app.domain.common.times import format_moment
@@ -98,7 +100,7 @@ class Draft:
                 pointer = json_pointer(each["loc"])
                 info = model.model_fields.get(str(each["loc"][0])) if each["loc"] else None
                 subject = f"{info.title}: " if info and info.title and pointer not in self.cells else ""
-                findings.refuse(_nearest_cell(self.cells, pointer) or self.anchor, subject + explain(each))
+                findings.refuse(_nearest_cell(self.cells, pointer) or self.anchor, subject + _for_a_person(each))
             return None
 
     def _body(self) -> dict[str, Any]:
@@ -109,6 +111,13 @@ class Draft:
                 owner = owner[step] if isinstance(step, int) else owner.setdefault(step, {})
             owner[name] = value
         return body
+
+
+def _for_a_person(error: ErrorDetails) -> str:
+    """A sheet holds a choice's Japanese words, so those are listed, and not the API's."""
+    expected = re.findall(r"'(\w+)'", error.get("ctx", {}).get("expected", "")) if error["type"] == "enum" else []
+    choice = next((each for each in Choice.__subclasses__() if expected and list(each) == expected), None)
+    return f"次のいずれかを書いてください: {'、'.join(each.label for each in choice)}" if choice else explain(error)
 
 
 @dataclass

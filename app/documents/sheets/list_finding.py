@@ -22,6 +22,7 @@ from app.domain.reporting.sections.base import Record, section_class
 
 _HEADING_ROWS_AT_MOST = 3
 _WIDEST = 200
+_COUNTS = ("件数", "数", "数量", "人数", "被害数")
 _COUNTED = ("避難所", "避難場所", "開設避難所", "孤立集落", "孤立地区", "集落")
 
 
@@ -207,6 +208,7 @@ def _score(kind: ListKind, headings: Sequence[Heading], cues: str, desk: Desk, *
         keys = keys - {"district"} | {"name"}
     others = (meaning_of(each.texts).figure for each, box in zip(named, boxes, strict=True) if not box)
     has_other_figures = any(figure and is_core(figure) for figure in others)
+    has_other_figures |= "category" in keys and any(plain(each.text) in _COUNTS for each in named)
     is_named = "name" in keys & kind.telling
     if not keys & kind.telling or not (told or is_cued) or (has_other_figures and not is_named):
         return 0

@@ -42,6 +42,7 @@ _NOT_A_COUNT = {
     "復旧・解消した数": re.compile("(?<!未)復旧|解消|解除|閉鎖|帰宅|退所"),
     "証明書や調査の件数": CERTIFICATES,
 }
+_ONE_KIND_OF_DAMAGE = re.compile("倒壊|浸水")
 _NOT_OURS = "ハブにない項目"
 _MOMENT = re.compile(
     r"(?:(?:令和|平成|昭和|[RHS])?(?P<year>\d{1,4}|元)[年./-])?(?P<month>\d{1,2})[月./-](?P<day>\d{1,2})日?(?:\([月火水木金土日]\))?"
@@ -206,6 +207,8 @@ def _meaning_of(levels: tuple[str, ...]) -> Meaning:
         meaning = _qualified(meaning, texts)
     if meaning.kind == "figure" and len(figures) > 1:
         return meaning.unclear("当てはまる項目が複数あります")
+    if meaning.kind == "figure" and figures[0].key == "homes_total" and _ONE_KIND_OF_DAMAGE.search(texts[-1]):
+        return replace(meaning, figures=()).unclear("被害の程度（全壊、半壊、床上、床下など）が分かりません")
     for match in included if meaning.kind == "figure" else ():
         meaning = _including(meaning, match["what"], without=bool(match["without"]))
     return meaning

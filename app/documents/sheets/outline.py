@@ -320,6 +320,7 @@ class Outline:
             return False
         right = [row for row in rows if any(is_number(cell.own) for cell in row[column:])]
         labels = [row[column].own for row in right if row[column].own]
+        labels = [each for each in labels if not is_value(each)]  # a column of 不明 holds no names of figures
         known = [each for each in labels if self.is_place(each) or self._are_figures([Cell(each, "", 0, 0)])]
         if len(known) * 2 <= len(labels) or not any(self._is_labelled(row[:column], by_name=True) for row in rows):
             return False

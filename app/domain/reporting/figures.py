@@ -93,7 +93,7 @@ _TABLE = [
     _row("safety_unknown", "安否不明者 安否不明", "人", "人的被害"),
     _row("cardiac_arrest", "心肺停止", "人", "人的被害"),
     _row("injured_serious", "重傷 重症 重傷者 重症者", "人", "人的被害", _ALL),
-    _row("injured_moderate", "中等症 中等症者", "人", "人的被害", "1 2 3"),
+    _row("injured_moderate", "中等症 中等症者 中等傷 中等傷者", "人", "人的被害", "1 2 3"),
     _row("injured_minor", "軽傷 軽症 軽傷者 軽症者", "人", "人的被害", _ALL),
     _row("injured_unclassified", "程度不明 分類未確定 未分類", "人", "人的被害"),
     _row("injured_minor_etc", "軽傷等", "人", "人的被害", "4-1 4-2", parts=_LIGHTER),

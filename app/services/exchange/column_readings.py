@@ -27,7 +27,7 @@ async def remember(hub: Hub, agency_id: str, answers: Mapping[str, str]) -> None
     replaced = delete(ColumnReadingRow).where(
         col(ColumnReadingRow.agency_id) == agency_id, col(ColumnReadingRow.column).in_(answers)
     )
-    async with hub.db.connection() as connection:
-        await connection.execute(replaced)
+    async with hub.db.session() as session:
+        await session.exec(replaced)
         if kept:
-            await connection.execute(insert(ColumnReadingRow).on_conflict_do_nothing(), kept)
+            await session.exec(insert(ColumnReadingRow).values(kept).on_conflict_do_nothing())
