@@ -27,7 +27,7 @@ docs: $(VENV)/.dev
 	$(BIN)/python -m app.settings.reference > docs/reference/settings.md
 
 bench: $(VENV)/.dev
-	$(BIN)/python -m benchmarks.speed $(ARGS)
+	status=0; $(BIN)/python -m benchmarks.speed $(ARGS) || status=1; $(BIN)/python -m benchmarks.reads && exit $$status
 
 faults: $(VENV)/.dev
 	$(BIN)/python -m benchmarks.faults $(ARGS)

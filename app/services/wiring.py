@@ -12,7 +12,7 @@ from app.services.activity import events
 from app.services.common import idempotency, leases
 from app.services.common.hooks import Duty, Job, Review
 from app.services.common.hub import Hub, system_clock
-from app.services.counting import reviews, rulings
+from app.services.counting import history, reviews, rulings
 from app.services.duties import (
     direct_reports,
     duplicates,
@@ -84,6 +84,7 @@ DUTIES: list[Duty] = [
     Duty(messages.forget_old_messages, every=3600),
     Duty(events.place_committed, every=1),
     Duty(webhooks.send_webhooks, every=0.5),
+    Duty(history.catch_up, every=15),
     Duty(bulletins.forget_old_drafts, every=3600),
     Duty(events.forget_old_events, every=3600),
     Duty(idempotency.forget_old_answers, every=3600),

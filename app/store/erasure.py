@@ -10,6 +10,7 @@ from sqlmodel import SQLModel
 
 from app.domain.register.casualties.records import AUTOMATIC_REFERENCE
 from app.domain.register.casualties.reported import IMPERSONAL
+from app.store import history
 
 MaskAll = Callable[[Sequence[str]], Awaitable[dict[int, str]]]
 """Given JSON texts, returns by position those that it has changed."""
@@ -76,6 +77,7 @@ async def mask_free_text(connection: Any, family: Sequence[UUID], mask_all: Mask
             changed += len(updates)
     # Every replica's cached totals hold the old text until the version moves.
     await connection.execute("UPDATE series SET version = version + 1 WHERE incident_id = ANY($1)", family)
+    await history.delete(connection, family)
     return changed
 
 

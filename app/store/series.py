@@ -24,7 +24,7 @@ class SeriesKey(NamedTuple):
 _OWN_LINEAGE = f"replace(r.lineage, '{COPY}', '')"
 
 
-def _version_of_r(other: str) -> str:
+def version_of_r(other: str) -> str:
     """SQL for: report `other` is a version of report `r`, or `r` itself."""
     return f"""({other}.incident_id, {other}.agency_id, {other}.area) = (r.incident_id, r.agency_id, r.area)
                AND {other}.lineage IN ({_OWN_LINEAGE}, '{COPY}' || {_OWN_LINEAGE})"""
@@ -37,20 +37,27 @@ def counted(known_at: str = "'infinity'") -> str:
         AND NOT EXISTS (SELECT FROM withdrawals w WHERE w.report_id = r.id AND w.at <= {known_at})
         AND NOT EXISTS (
             SELECT FROM reports later
-            WHERE {_version_of_r("later")} AND later.received_at <= {known_at}
+            WHERE {version_of_r("later")} AND later.received_at <= {known_at}
               AND (later.revision, later.lineage NOT LIKE '{COPY}%') > (r.revision, r.lineage NOT LIKE '{COPY}%')
             OFFSET 0)
     """  # OFFSET 0 keeps it a probe of the index for each report, whatever the statistics say
+
+
+def earlier_figures(known_at: str = "'infinity'") -> str:
+    """SQL for the figures of the versions that report `r` has replaced, as JSON text."""
+    return f"""
+        (SELECT json_agg(earlier.figures ORDER BY earlier.revision, earlier.lineage NOT LIKE '{COPY}%')::text
+         FROM reports earlier
+         WHERE {version_of_r("earlier")} AND earlier.id <> r.id AND earlier.received_at <= {known_at}
+           AND NOT EXISTS (SELECT FROM withdrawals w WHERE w.report_id = earlier.id AND w.at <= {known_at}))
+    """
 
 
 def statement_columns(known_at: str = "'infinity'") -> str:
     """SQL for what `statement_from` reads, of a report `r` that counts."""
     return f"""
         r.id::text, r.as_of, r.number, r.seq, r.stage, r.figures::text, r.boxes::text, r.relay_requested, r.revision,
-        (SELECT json_agg(earlier.figures ORDER BY earlier.revision, earlier.lineage NOT LIKE '{COPY}%')::text
-         FROM reports earlier
-         WHERE {_version_of_r("earlier")} AND earlier.id <> r.id AND earlier.received_at <= {known_at}
-           AND NOT EXISTS (SELECT FROM withdrawals w WHERE w.report_id = earlier.id AND w.at <= {known_at}))
+        {earlier_figures(known_at)}
     """
 
 

@@ -1,6 +1,7 @@
-"""An incident's reports, cut down to a few figures, for replaying."""
+"""An incident's reports, cut down to what figures depend on, for replaying."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from datetime import datetime
 from typing import Any
 from uuid import UUID
 
@@ -11,27 +12,43 @@ from app.domain.common.times import parse_moment
 from app.domain.counting.trends import Entry
 from app.domain.reporting.readings import Figures
 from app.domain.reporting.reports import Stage
+from app.domain.reporting.revisions import replaced_figures
 from app.domain.reporting.series import Statement
-from app.store.series import counted
+from app.store.series import counted, earlier_figures
 
+# Isolated settlements are counted from their list, and a report that holds the relief act alone moves no time.
+# Of the other boxes it matters only whether there were any.
 _REPORTS = f"""
 SELECT coalesce(json_agg(json_build_array(
-    r.agency_id, r.area, r.id, r.as_of, r.number, r.seq, r.stage,
-    (SELECT json_object_agg(key, value) FROM json_each(r.figures) WHERE key = ANY($2))
+    r.agency_id, r.area, r.id, r.as_of, r.number, r.seq, r.stage, r.revision,
+    CASE WHEN $2::text[] IS NULL THEN r.figures
+         ELSE (SELECT json_object_agg(key, value) FROM json_each(r.figures) WHERE key = ANY($2)) END,
+    (SELECT json_object_agg(key, value) FROM json_each(r.boxes) WHERE key ^@ 'isolated_sites[' OR key ^@ 'relief_act['),
+    EXISTS (SELECT FROM json_object_keys(r.boxes) key WHERE NOT key ^@ 'relief_act['),
+    {earlier_figures()}::json
 )), '[]')::text
-FROM reports r WHERE r.incident_id = ANY($1) AND r.area = coalesce($3, r.area) AND {counted()}
+FROM reports r
+WHERE r.incident_id = ANY($1) AND r.agency_id = ANY($3) AND r.area = ANY($4) AND r.as_of >= $5 AND {counted()}
 """
 
 
-async def packed_reports(connection: Any, incident_ids: Sequence[UUID], keys: Collection[str], area: str | None) -> str:
+async def packed_reports(
+    connection: Any,
+    incident_ids: Sequence[UUID],
+    keys: Collection[str] | None,
+    series: Collection[tuple[str, str]],
+    since: datetime,
+) -> str:
     """One string, so that the event loop pays nothing per report and another process can unpack it."""
-    packed: str = await connection.fetchval(_REPORTS, incident_ids, list(keys), area)
+    agencies, areas = (list({each[part] for each in series}) for part in (0, 1))
+    packed: str = await connection.fetchval(_REPORTS, incident_ids, keys and list(keys), agencies, areas, since)
     return packed
 
 
 def unpack(packed: str, agencies: Mapping[str, Agency]) -> Iterator[Entry]:
-    for agency, area, report_id, as_of, number, seq, stage, stored in orjson.loads(packed):
-        figures = Figures.from_json(stored or {})
-        yield Entry(
-            agencies[agency], area, Statement(report_id, parse_moment(as_of), number, seq, Stage(stage), figures, {})
-        )
+    for agency, area, report_id, as_of, number, seq, stage, revision, *content in orjson.loads(packed):
+        figures, boxes, has_boxes, earlier = content
+        heading = report_id, parse_moment(as_of), number, seq, Stage(stage)
+        stated = Figures.from_json(figures or {}), (boxes or {}) | ({"other": True} if has_boxes else {})
+        replaced = replaced_figures(map(Figures.from_json, earlier)) if earlier else {}
+        yield Entry(agencies[agency], area, Statement(*heading, *stated, revision=revision, replaced=replaced))

@@ -195,7 +195,8 @@ async def test_requests_silence_and_the_end_of_an_incident_are_dealt_with_on_the
 
     await task(page, "宇城市からの報告がありません").get_by_role("link", name="報告を入力").click()
     await expect(page.get_by_label("報告した機関")).to_have_value(UKI)
-    await press(page, "前回から変化なし")
+    await page.locator("[name='/figures/deaths']").fill("0")
+    await press(page, "報告を送る")
     await expect(page.locator("main")).to_contain_text("報告を受け付けました")
     await tab(page, "報告期限")
     await expect(page.locator("tr", has_text="宇城市")).to_contain_text("期限後に受領")

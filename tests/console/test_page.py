@@ -77,7 +77,7 @@ async def test_table_tells_zero_from_unknown_keeps_focus_and_shows_typed_text_as
     await page.keyboard.press("Enter")
     await expect(dialog(page)).to_contain_text("根拠：宇城市の報告（7/29 07:30）")
     await expect(dialog(page).locator("dd", has_text=MARKUP)).to_have_count(2)
-    await expect(page.locator("img, b:not(.number)")).to_have_count(0)
+    await expect(page.locator("img, b:text('太字')")).to_have_count(0)
     await page.keyboard.press("Escape")
     await expect(cell(page, "宇城市", "deaths")).to_be_focused()
 
@@ -113,7 +113,7 @@ async def test_viewer_is_offered_only_what_it_may_read_and_is_signed_out_when_re
     await expect(dialog(page)).to_contain_text("根拠：宇城市の報告")
     await expect(dialog(page)).not_to_contain_text("山田")
     await page.keyboard.press("Escape")
-    await expect(page.locator(".tabs a")).to_have_text(["状況", "報告期限", "経過"])
+    await expect(page.locator(".tabs a")).to_have_text(["状況", "地図", "報告期限", "経過"])
     for name, shown in (("報告期限", "求めている報告"), ("経過", "事案を登録")):
         await tab(page, name)
         await expect(page.locator("main")).to_contain_text(shown)

@@ -16,7 +16,6 @@ from app.domain.reporting.readings import Figures
 from app.domain.reporting.reports import Stage
 from app.domain.reporting.series import Series, Standing, Statement
 from app.reference.governments import find_prefecture
-from app.services.counting import trends
 from tests.support.hubs import UKI, YATSUSHIRO, ok
 
 START = datetime(2026, 7, 29, tzinfo=JST)
@@ -108,17 +107,6 @@ async def test_thinned_series_keeps_its_first_and_last_points_and_says_so(site):
         await city.report(incident, f"2026-07-29T0{hour}:00", figures={"deaths": hour})
     assert await values(site.viewer, incident, points=3) == [("01:00", 1), ("04:00", 4), ("07:00", 7)]
     assert (await site.viewer.read(f"/v1/incidents/{incident}/timeseries", figure="deaths", points=3))["thinned"]
-
-
-async def test_only_those_who_allow_it_get_an_earlier_replay_and_only_of_a_large_incident(site, monkeypatch):
-    monkeypatch.setattr(trends, "_REST_PER_SECOND_OF_WORK", 10**9)
-    incident, city = await site.operator.open_incident(), await site.client_for(YATSUSHIRO)
-    seen = []
-    for deaths, large_from in ((1, 10**9), (2, 0), (3, 0)):
-        monkeypatch.setattr(trends, "_LARGE", large_from)
-        await city.report(incident, figures={"deaths": deaths})
-        seen += await values(site.viewer, incident, allow_stale=True)
-    assert [value for _, value in seen + await values(site.viewer, incident)] == [1, 2, 2, 3]
 
 
 async def test_unknown_figure_is_refused_with_the_nearest_key(site):

@@ -31,11 +31,21 @@ export function amount({ value, certainty, status } = NO_FIGURE, unit) {
   );
 }
 
+const isOnlyStale = (doubts) => doubts.every(({ reason }) => reason === "stale");
+const why = (doubts) => doubts.map(({ text }) => text).join("、");
+
+/** The short mark of a number that is not certain. A stale one is marked with its own date. */
+export function doubtMark({ value, certainty, highest, doubts = [] } = NO_FIGURE) {
+  if (!doubts.length) return value !== null && DOUBTS[certainty] && h("span.qualifier", `（${DOUBTS[certainty]}）`);
+  const words = isOnlyStale(doubts) ? why(doubts) : `確認中${highest ? `・最大${number(highest)}` : ""}`;
+  return h("span.qualifier.doubt", { title: why(doubts) }, `（${words}）`);
+}
+
+/** Why a number is in doubt, in full. */
+export const doubtNote = ({ doubts = [] } = NO_FIGURE) => doubts.length > 0 && h("small.doubt", why(doubts));
+
 /** An amount with its doubt spelt out, for places that show no status. */
-export const markedAmount = (reading, unit) => [
-  amount(reading, unit),
-  reading?.value !== null && DOUBTS[reading?.certainty] && h("span.qualifier", `（${DOUBTS[reading.certainty]}）`),
-];
+export const markedAmount = (reading, unit) => [amount(reading, unit), doubtMark(reading)];
 
 export const figureStatus = (status) => statusBadge(FIGURE_STATUS, status);
 

@@ -8,6 +8,7 @@ import {
   NO_FIGURE,
   amount,
   changeMark,
+  doubtNote,
   figureStatus,
   fullLabel,
   isUnsettled,
@@ -36,6 +37,7 @@ function sourceName({ source }) {
 function headline(totals, cell, key, change) {
   return [
     h("p.headline", amount(cell, unitOf(key)), cell.status !== "unknown" && figureStatus(cell.status)),
+    cell.doubts?.length > 0 && notice("warn", h("strong", "この数は確認中です。"), h("p", doubtNote(cell))),
     change &&
       h(
         "p.note",
@@ -45,12 +47,12 @@ function headline(totals, cell, key, change) {
   ];
 }
 
-function partRow(totals, area, key, name) {
+export function partRow(totals, area, key, name) {
   const cell = area.figures[key];
   return h(
     "tr",
     h("th", { scope: "row" }, name),
-    h("td", markedAmount(cell), " ", changeMark(area.changes[key])),
+    h("td", markedAmount(cell), " ", changeMark(area.changes[key]), doubtNote(cell)),
     h("td", session.figures.get(key).ruled && figureStatus(cell.status)),
     h("td.number", cell.as_of && dayAndTime(cell.as_of)),
     h(

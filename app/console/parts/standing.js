@@ -2,10 +2,10 @@
 
 import { get } from "../lib/api.js";
 import { fill, groupBy, h } from "../lib/dom.js";
-import { drawn, live, redraw } from "../lib/live.js";
+import { drawn, live, redraw, refresh } from "../lib/live.js";
 import { fileName, pathOf, session } from "../lib/session.js";
 import { chart } from "./chart.js";
-import { amount, changeMark, figureStatus, fullLabel, unitOf } from "./figures.js";
+import { amount, changeMark, doubtMark, doubtNote, figureStatus, fullLabel, unitOf } from "./figures.js";
 import { matrix } from "./matrix.js";
 import { showTotal } from "./provenance.js";
 import { button, card, downloadButton } from "./widgets.js";
@@ -46,11 +46,25 @@ const MOST_TILES = 7;
 
 const isReported = (totals, key) => totals.figures[key].status !== "unknown" || key in totals.changes;
 
+/** With their parts, which say where a sum comes from. */
+function figuresOnShow(chosen) {
+  const ofGroup = [...session.figures.values()].filter(({ group }) => group === chosen).map(({ key }) => key);
+  const keys = [...Object.values(HEADLINES).flat(), ...HEADLINES_IF_REPORTED, ...MAIN_COLUMNS, ...ofGroup];
+  return [...new Set(keys.flatMap((key) => [key, ...session.figures.get(key).parts]))];
+}
+
 /** Three parts that share one reading of the totals. `trend` and `table` are made by a call, so a page may leave them out. */
 export function standing(incident) {
-  const state = { totals: null, group: MAIN, trend: "deaths" };
+  const state = { totals: null, group: MAIN, shown: MAIN, trend: "deaths" };
+  /** Every figure's total, but the municipalities' only of the figures on show: the whole is too much for a thin line. */
   async function readTotals() {
-    state.totals = await get(pathOf(incident, "totals"));
+    const [path, { group }] = [pathOf(incident, "totals"), state];
+    const [sums, shown] = await Promise.all([
+      get(path, { municipality: session.municipalities[0].code }),
+      get(path, { figure: figuresOnShow(group) }),
+    ]);
+    state.shown = group;
+    state.totals = { ...shown, figures: { ...sums.figures, ...shown.figures }, changes: sums.changes };
     redraw();
   }
   const plot = h("div");
@@ -61,7 +75,7 @@ export function standing(incident) {
     fill(
       plot,
       live(
-        () => get(pathOf(incident, "timeseries"), { figure: key, points: 100, allow_stale: true }),
+        () => get(pathOf(incident, "timeseries"), { figure: key, points: 100 }),
         (trends) => chart(points(trends), session.figures.get(key)),
       ),
     );
@@ -86,15 +100,18 @@ function tiles(totals) {
   const tile = (key) => {
     const total = totals.figures[key];
     const partial = total.value !== null && total.lacking.length > 0 && `${total.lacking.length}市町村が未報告`;
+    // The status of deaths and missing says how settled they are, and not whether they are 未確認.
+    const qualifier = session.figures.get(key).ruled && doubtMark({ ...total, doubts: [] });
     return button(
       [
         h("span.name", fullLabel(key)),
-        h("span.amount", amount(total, unitOf(key)), " ", changeMark(totals.changes[key])),
+        h("span.amount", amount(total, unitOf(key)), qualifier, " ", changeMark(totals.changes[key])),
         h(
           "span.standing",
           total.value !== null && total.status !== "reported" && figureStatus(total.status),
           h("small", partial),
         ),
+        doubtNote(total),
       ],
       () => showTotal(totals, key),
       { class: "tile", key },
@@ -125,10 +142,10 @@ function byMunicipality(incident, state) {
     [MAIN, MAIN_COLUMNS.filter((key) => ALWAYS.includes(key) || isReported(totals, key))],
     ...[...groupBy(reported, ({ group }) => group)].map(([group, figures]) => [group, figures.map(({ key }) => key)]),
   ]);
-  const chosen = groups.has(state.group) ? state.group : MAIN;
+  const chosen = groups.has(state.shown) ? state.shown : MAIN;
   const choose = (group) => () => {
     state.group = group;
-    redraw();
+    refresh();
   };
   const save = (label, extension) =>
     downloadButton(

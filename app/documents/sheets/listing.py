@@ -1,5 +1,6 @@
 """The 市町村別一覧 and its blank template, as one table that the CSV, the workbook and the PDF all print."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -13,7 +14,8 @@ from app.documents.sheets.labels import heading_of
 from app.documents.sheets.records import ListKind
 from app.domain.common.places import Municipality
 from app.domain.common.times import format_moment
-from app.domain.counting.area_totals import NO_FIGURE, AreaTotals
+from app.domain.counting.area_totals import NO_FIGURE, AreaTotals, Cell
+from app.domain.counting.doubts import BEING_CHECKED, remark
 from app.domain.counting.rulings import Status
 from app.domain.counting.totals import TOTAL, Total, Totals, add_up
 from app.domain.counting.trends import Trends
@@ -116,14 +118,22 @@ def municipal_listing(totals: Totals, as_of: datetime) -> Listing:
     )
 
 
+def _remarks(cells: Iterable[tuple[str, Cell | Total]], unsettled: Mapping[Status, str]) -> list[str]:
+    """Why each figure is in doubt. Figures with the same reason share it."""
+    by_words: defaultdict[str, list[str]] = defaultdict(list)
+    for key, cell in cells:
+        if key in RULED and cell.status in unsettled:
+            why = "、".join(each.text for each in cell.doubts if each.text != each.reason.label)
+            by_words[unsettled[cell.status] + (f"（{why}）" if why else "")].append(CATALOGUE[key].label)
+        elif cell.doubts:
+            by_words[remark(cell.doubts)].append(CATALOGUE[key].label)
+    return [f"{'・'.join(labels)}：{words}" for words, labels in by_words.items()]
+
+
 def _area_line(area: AreaTotals, totals: Totals, figures: Sequence[Figure]) -> Line:
     changes = totals.changes(area.area)
     cells = [(figure.key, area.figures.get(figure.key, NO_FIGURE)) for figure in figures]
-    remarks = [
-        f"{CATALOGUE[key].label}：{_UNSETTLED[cell.status]}"
-        for key, cell in cells
-        if key in RULED and cell.status in _UNSETTLED
-    ]
+    remarks = _remarks(cells, _UNSETTLED)
     if area.area in totals.silent:
         remarks.append("未報告")
     return Line(
@@ -154,7 +164,7 @@ def _sum_lines(totals: Totals, figures: Sequence[Figure]) -> Iterator[Line]:
         sums: Mapping[str, Total] = add_up(totals.incident, areas)
         earlier = {key: sum(known) if (known := before(areas, key)) else None for key in keys}
         yield line(name, (entry(sums[key], sums[key].value != earlier[key]) for key in keys))
-    unsettled = [f"{CATALOGUE[key].label}：確認中" for key in RULED if totals.figures[key].status in _UNSETTLED]
+    unsettled = _remarks(((key, totals.figures[key]) for key in keys), dict.fromkeys(_UNSETTLED, BEING_CHECKED))
     changes = totals.changes(TOTAL)
     yield line("総合計", (entry(totals.figures[key], key in changes) for key in keys), "、".join(unsettled))
     counts = []

@@ -1,6 +1,7 @@
 """What the prefecture tells the press and the public. Deaths and missing appear only as it has ruled them."""
 
 from collections.abc import Sequence
+from operator import not_
 from typing import Annotated
 from uuid import UUID
 
@@ -10,6 +11,7 @@ from app.domain.common.models import Model, View
 from app.domain.common.text import Line, Reason
 from app.domain.common.times import Moment, format_moment
 from app.domain.counting.area_totals import NO_FIGURE, AreaTotals
+from app.domain.counting.doubts import BEING_CHECKED, DoubtReason
 from app.domain.counting.rulings import Status, short_digest
 from app.domain.counting.totals import Totals
 from app.domain.counting.trends import FigureKey
@@ -52,11 +54,18 @@ class PublicFigure(View):
     value: Annotated[int | float | None, Field(title="値", description="null は確認中で、0 ではありません")]
     estimated: Annotated[bool, Field(title="概数を含む")] = False
     complete: Annotated[bool, Field(title="確認中の分がない")]
+    doubts: Annotated[list[DoubtReason], Field(title="確かでない理由", description="機関の名前や数は含みません", exclude_if=not_)] = []
+    stale_as_of: Annotated[Moment | None, Field(title="24時間以上更新のない数の時点", exclude_if=not_)] = None
 
     def worded(self, unit: str) -> str:
         if self.value is None:
             return "確認中"
-        return f"{'約' if self.estimated else ''}{self.value:,}{unit}{'' if self.complete else '（判明分）'}"
+        notes = [] if self.complete else ["判明分"]
+        if reasons := [each.label for each in self.doubts if each is not DoubtReason.STALE]:
+            notes = [f"{BEING_CHECKED}。{'、'.join(reasons)}"]
+        if self.stale_as_of:
+            notes.append(f"{format_moment(self.stale_as_of, year=False)}時点の数を含む")
+        return f"{'約' if self.estimated else ''}{self.value:,}{unit}" + "".join(f"（{each}）" for each in notes)
 
 
 class PublicArea(View):
@@ -125,24 +134,40 @@ def digest_of(content: ReleaseContent) -> str:
 
 def _of_area(area: AreaTotals, key: str) -> PublicFigure:
     cell = area.figures.get(key, NO_FIGURE)
+    doubts = [each.reason for each in cell.doubts]
     if key in RULED:
-        ruling = area.rulings.get(key)
-        return PublicFigure(value=ruling.figures[key] if ruling else None, complete=cell.status is Status.CONFIRMED)
+        ruling, is_settled = area.rulings.get(key), cell.status is Status.CONFIRMED and not doubts
+        return PublicFigure(
+            value=ruling.figures[key] if ruling else None, complete=is_settled, doubts=doubts if ruling else []
+        )
     complete = cell.value is not None and cell.certainty in (Certainty.EXACT, Certainty.ESTIMATED)
     estimated = cell.certainty is Certainty.ESTIMATED
-    return PublicFigure(value=number_to_json(cell.value), estimated=estimated, complete=complete)
+    return PublicFigure(
+        value=number_to_json(cell.value),
+        estimated=estimated,
+        complete=complete,
+        doubts=doubts,
+        stale_as_of=cell.as_of if cell.stale else None,
+    )
 
 
 def _of_prefecture(totals: Totals, areas: Sequence[PublicArea], key: str) -> PublicFigure:
     total = totals.figures[key]
     if key not in RULED:
         estimated = any(area.figures[key].estimated for area in areas)
-        return PublicFigure(value=number_to_json(total.value), estimated=estimated, complete=total.complete)
+        return PublicFigure(
+            value=number_to_json(total.value),
+            estimated=estimated,
+            complete=total.complete,
+            doubts=[each.reason for each in total.doubts],
+            stale_as_of=total.stale_as_of,
+        )
     ruled = [value for area in areas if (value := area.figures[key].value) is not None]
     complete = total.complete and total.status is Status.CONFIRMED
+    doubts = [each for each in DoubtReason if any(each in area.figures[key].doubts for area in areas)]
     # Ruled zeros beside an unruled claim of deaths must not go out as 死者 0人.
     nothing_to_say = not ruled or (sum(ruled) == 0 and _awaits_ruling(totals, key))
-    return PublicFigure(value=None if nothing_to_say else sum(ruled), complete=complete)
+    return PublicFigure(value=None if nothing_to_say else sum(ruled), complete=complete, doubts=doubts)
 
 
 def _awaits_ruling(totals: Totals, key: str) -> bool:

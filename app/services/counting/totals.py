@@ -36,7 +36,7 @@ _CACHED_INCIDENTS = 12
 
 
 @dataclass(frozen=True, slots=True)
-class _Context:
+class Context:
     """All that totals need beside the series. It changes only with the incident's own version."""
 
     incident: Incident
@@ -49,7 +49,7 @@ class _Context:
 
 @dataclass(frozen=True, slots=True)
 class _Loaded:
-    context: _Context
+    context: Context
     agencies: Mapping[str, Agency]
     standings: Mapping[SeriesKey, tuple[int, Standing]]
     totals: Totals
@@ -89,7 +89,7 @@ async def rulings_of(hub: Hub, incident_ids: Sequence[UUID], until: datetime | N
     ]
 
 
-async def _context(hub: Hub, incident: Incident, joined: Sequence[Incident], until: datetime | None) -> _Context:
+async def context_of(hub: Hub, incident: Incident, joined: Sequence[Incident], until: datetime | None) -> Context:
     query = select(BaselineRow).where(BaselineRow.incident_id == incident.id).order_by(col(BaselineRow.number).desc())
     async with hub.db.session() as session:
         baseline = (await session.exec((query.where(BaselineRow.at <= until) if until else query).limit(1))).first()
@@ -98,14 +98,14 @@ async def _context(hub: Hub, incident: Incident, joined: Sequence[Incident], unt
         raised = await marks.marks_of(hub, incident.id) if counted_here else []
     in_force = [each.mark for each in raised if (each.holds_at(until) if until else each.ended_at is None)]
     if baseline is None:
-        return _Context(incident, joined, rulings, None, None, in_force)
+        return Context(incident, joined, rulings, None, None, in_force)
     snapshot = {area: Figures.from_json(values).values for area, values in baseline.figures.items()}
-    return _Context(incident, joined, rulings, snapshot, baseline.number, in_force)
+    return Context(incident, joined, rulings, snapshot, baseline.number, in_force)
 
 
-def _total_up(
+def total_with(
     hub: Hub,
-    context: _Context,
+    context: Context,
     by_id: Mapping[str, Agency],
     standings: Mapping[SeriesKey, Standing],
     earlier: Totals | None = None,
@@ -129,14 +129,14 @@ async def _load(hub: Hub, incident: Incident, earlier: _Loaded | None) -> _Loade
         context, by_id, reusable = earlier.context, earlier.agencies, earlier.totals
     else:
         context, by_id, reusable = (
-            await _context(hub, incident, await incidents.joined_into(hub, incident.id), None),
+            await context_of(hub, incident, await incidents.joined_into(hub, incident.id), None),
             {},
             None,
         )
     if any(key.agency not in by_id for key in standings):
         by_id = await agencies.all_agencies(hub)
     changed_areas = frozenset({UNPLACED, *(key.area for key in changed)})
-    totals = _total_up(hub, context, by_id, {key: s for key, (_, s) in standings.items()}, reusable, changed_areas)
+    totals = total_with(hub, context, by_id, {key: s for key, (_, s) in standings.items()}, reusable, changed_areas)
     totals.version = incident.version + sum(version for version, _ in standings.values())
     return _Loaded(context, by_id, standings, totals)
 
@@ -185,11 +185,11 @@ async def at(hub: Hub, incident_id: UUID, as_of: datetime | None = None, known_a
     if as_of is None and known_at is None:
         return await current(hub, incident_id)
     root, joined = await _family_then(hub, incident_id, known_at)
-    context = await _context(hub, root, joined, min(moment for moment in (as_of, known_at) if moment))
+    context = await context_of(hub, root, joined, min(moment for moment in (as_of, known_at) if moment))
     family = [root.id, *(each.id for each in joined)]
     async with hub.db.connection() as connection:
         standings = await series.standings_then(connection, family, as_of, known_at)
-    return _total_up(hub, context, await agencies.all_agencies(hub), standings)
+    return total_with(hub, context, await agencies.all_agencies(hub), standings)
 
 
 async def mark_reported(hub: Hub, incident_id: UUID, snapshot: Mapping[str, Any], number: int) -> None:

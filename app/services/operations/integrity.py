@@ -8,6 +8,7 @@ from app.domain.reporting.series import Standing
 from app.services.activity import journal
 from app.services.common import continuity
 from app.services.common.hub import Hub
+from app.services.counting import history
 from app.services.operations import health
 from app.services.reporting import incidents
 from app.store import series
@@ -95,5 +96,23 @@ async def check_standings(hub: Hub, *, repair: bool) -> list[Finding]:
     return [*findings, Finding("standing figures", "ok", f"{right} series equal their reports", message)]
 
 
+async def check_history(hub: Hub, *, repair: bool) -> list[Finding]:
+    count, differing = await history.verify(hub, repair=repair)
+    findings = []
+    for incident_id, area in differing:
+        where = f"incident {incident_id}, area {area}"
+        if repair:
+            findings.append(Finding("history", "warning", f"rebuilt from the reports: {where}"))
+        else:
+            message = f"数の推移が報告と一致しません。sokuho check --repair を実行してください（{where}）"
+            findings.append(Finding("history", "error", f"differs from a replay (use --repair): {where}", message))
+    right = count - len(differing)
+    return [
+        *findings,
+        Finding("history", "ok", f"{right} areas equal a replay", f"{right}区域の推移が報告と一致しています"),
+    ]
+
+
 async def check(hub: Hub, *, repair: bool = False) -> list[Finding]:
-    return [*await check_database(hub), *await check_standby(hub), *await check_standings(hub, repair=repair)]
+    findings = [*await check_database(hub), *await check_standby(hub), *await check_standings(hub, repair=repair)]
+    return [*findings, *await check_history(hub, repair=repair)]

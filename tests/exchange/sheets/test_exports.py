@@ -58,7 +58,7 @@ def test_unknown_is_never_printed_as_zero():
 
 def test_dispute_is_said_beside_the_figure():
     rows = by_name(listing_of(REPORTS, series("八代市", {"figures": {"deaths": 5}}, by=POLICE)))
-    assert (rows["八代市"]["死者（人）"], rows["八代市"]["確認状況"]) == ("3", "死者：機関により相違")
+    assert (rows["八代市"]["死者（人）"], rows["八代市"]["確認状況"]) == ("3", "死者：機関により相違（県警察本部は5）")
 
 
 def test_cells_changed_since_the_last_bulletin_are_coloured():
