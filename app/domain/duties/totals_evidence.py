@@ -11,19 +11,44 @@ from app.domain.counting.rulings import Status
 from app.domain.counting.totals import Totals
 from app.domain.duties import relief_act_records
 from app.domain.reporting.criteria.evidence import Evidence
-from app.domain.reporting.criteria.facts import TRUE, Spans, merge_facts, read_facts
+from app.domain.reporting.criteria.facts import (
+    FALSE,
+    TRUE,
+    Spans,
+    merge_facts,
+    people_still_wait,
+    read_facts,
+    read_moment,
+    widest,
+)
 from app.domain.reporting.incidents import Incident
 from app.domain.reporting.readings import Figures
 from app.domain.reporting.series import Series
 
 
-def of_totals(totals: Totals) -> Evidence:
+def rescue_began(totals: Totals) -> datetime | None:
+    """Of a rescue that is still going on. Without a time of detection, it began no later than its first report."""
+    standings = [] if totals.incident.is_disaster else [each.standing for each in totals.series]
+    if not any(people_still_wait(each.boxes, each.figures) for each in standings) or any(
+        read_moment(each.boxes.get("rescue.completed_at")) for each in standings
+    ):
+        return None
+    if totals.figures["awaiting_rescue"].value == 0:
+        return None
+    return min(read_moment(each.boxes.get("overview.detected_at")) or each.origins[0].as_of for each in standings)
+
+
+def of_totals(totals: Totals, rescue_minutes: float = 0) -> Evidence:
+    """`rescue_minutes` is how long a rescue has lasted by the clock."""
     incident = totals.incident
     placed = (each for area in totals.areas for each in _stated_on(area))
     facts = _merged([*placed, *(_stated(incident, series) for series in totals.jurisdictions)])
     if meeting_relief_act(totals):
         facts["relief_act_met"] = TRUE
-    return Evidence(incident.kind, incident.hazard, totals.readings, facts, cache(partial(_highest_in_all, totals)))
+    if rescue_minutes:
+        facts["rescue_minutes"] = widest(facts.get("rescue_minutes", FALSE), (rescue_minutes, rescue_minutes))
+    highest = cache(partial(_highest_in_all, totals))
+    return Evidence(incident.kind, incident.hazard, totals.readings, facts, highest, incident.hazards)
 
 
 def of_area(area: AreaTotals, *, meets_relief_act: bool) -> Evidence:
@@ -31,7 +56,8 @@ def of_area(area: AreaTotals, *, meets_relief_act: bool) -> Evidence:
     facts = _merged(_stated_on(area))
     if meets_relief_act:
         facts["relief_act_met"] = TRUE
-    return Evidence(area.incident.kind, area.incident.hazard, area.readings, facts, partial(_highest_on, area))
+    incident = area.incident
+    return Evidence(incident.kind, incident.hazard, area.readings, facts, partial(_highest_on, area), incident.hazards)
 
 
 def meeting_relief_act(totals: Totals) -> set[str]:

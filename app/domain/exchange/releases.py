@@ -54,7 +54,9 @@ class PublicFigure(View):
     value: Annotated[int | float | None, Field(title="値", description="null は確認中で、0 ではありません")]
     estimated: Annotated[bool, Field(title="概数を含む")] = False
     complete: Annotated[bool, Field(title="確認中の分がない")]
-    doubts: Annotated[list[DoubtReason], Field(title="確かでない理由", description="機関の名前や数は含みません", exclude_if=not_)] = []
+    doubts: Annotated[
+        list[DoubtReason], Field(title="確かでない理由", description="機関の名前や数は含みません", exclude_if=not_)
+    ] = []
     stale_as_of: Annotated[Moment | None, Field(title="24時間以上更新のない数の時点", exclude_if=not_)] = None
 
     def worded(self, unit: str) -> str:

@@ -241,6 +241,7 @@ async def chase_reports(hub: Hub, picture: Totals) -> None:
     next_change = None
     if not incident.closed_at and not incident.joined_into:
         items, next_change = await drawn_up(hub, picture, _DAILY_HISTORY_FOR_TASKS)
+        next_change = earliest(next_change, assessments.next_by_the_clock(hub, picture))
     needs = list(filter(None, map(_need, items)))
     for kind in (OVERDUE, SILENT):
         await tasks.sync(hub, incident, kind, [need for its_kind, need in needs if its_kind == kind])

@@ -33,7 +33,14 @@ def assess_series(hub: Hub, incident: Incident, series: Series, announced: Boxes
     """One agency's standing on one area, with what the JMA has `announced` of that area: what its receipt says."""
     standing, municipality = series.standing, hub.prefecture.municipalities.get(series.area)
     evidence = situations.of_report(
-        incident.kind, incident.hazard, standing.figures, standing.boxes, standing.as_of, municipality, announced
+        incident.kind,
+        incident.hazard,
+        standing.figures,
+        standing.boxes,
+        standing.as_of,
+        municipality,
+        announced,
+        incident.hazards,
     )
     return assess(hub, incident, evidence)
 

@@ -5,7 +5,7 @@ from enum import StrEnum
 from pydantic import ConfigDict, Field
 
 from app.domain.common.models import View
-from app.domain.reporting.incidents import Form
+from app.domain.reporting.incidents import Form, IncidentKind
 
 
 class Duty(StrEnum):
@@ -36,6 +36,9 @@ class Assessment(View):
     call_flood: bool = Field(default=False, title="119番通報が殺到している")
     send_images: bool = Field(default=False, title="画像情報の送信対象")
     form: Form = Field(default=Form.DISASTER_OUTLINE, title="使用する様式")
+    better_kind: IncidentKind | None = Field(
+        default=None, title="内容が示す別の種別", description="`form` はその様式です"
+    )
     advice: str = Field(default="", title="とるべき対応")
     matched: tuple[Match, ...] = Field(default=(), title="該当する基準")
     possible: tuple[Match, ...] = Field(default=(), title="該当するおそれがある基準")

@@ -1,10 +1,11 @@
 """Everything that rules are tested against: a situation's figures, its stated facts, and what follows from them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from decimal import Decimal
 from math import inf
 
 from app.domain.reporting.criteria.facts import DOUBTFUL, FALSE, OPTIONS, TRUE, Span, Spans, choose, option, widest
+from app.domain.reporting.criteria.signs import HAZMAT, NUCLEAR, SIGNS, SIGNS_IN_FIGURES
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.incidents import Hazard, IncidentKind
 from app.domain.reporting.readings import Certainty, Figures
@@ -23,11 +24,14 @@ _MAY_BECOME = {
     "injured_total": ("cardiac_arrest", "awaiting_rescue"),
 }
 _FEARED_FOR = frozenset({"safety_unknown", "cardiac_arrest", "awaiting_rescue"})
-_HARM = _keys("人的被害", "住家被害", "り災") - _FEARED_FOR
+_TRANSPORTED = frozenset(key for key in CATALOGUE if key.startswith("transported_"))
+_HARM = (_keys("人的被害", "住家被害", "り災") | _TRANSPORTED) - _FEARED_FOR
 _DAMAGE = _HARM | _keys("非住家", "その他", "ライフライン", "火災発生", "被害額")
 
 DERIVED_FLAGS = {"harm_to_people_or_homes": _HARM, "any_damage": _DAMAGE}
 """Facts that nobody states: each is true once one of its figures is above zero."""
+
+_HINTED_HAZARDS = {"seismic_intensity": Hazard.EARTHQUAKE, "volcanic_warning": Hazard.VOLCANO}
 
 READ_BESIDE_THE_RULES = {
     "harm_expected": tuple(IncidentKind),
@@ -35,18 +39,6 @@ READ_BESIDE_THE_RULES = {
     "tsunami_damage": (IncidentKind.DISASTER,),
 }
 """Facts that bear on an assessment of these kinds though no national rule names them."""
-
-_IMPLIED_BY_FIGURES = {
-    "landslide": frozenset({"cliff_collapses", "landslides", "debris_flows"}),
-    "flooding": frozenset({"homes_flooded_above", "homes_flooded_below"}),
-    "people_evacuated": frozenset({"evacuees", "evacuees_voluntary", "evacuee_households"}),
-    "evacuation_ordered": frozenset({"evacuation_districts", "evacuation_households", "evacuation_people"}),
-}
-_HAZMAT_SIGNS = ("hazmat_facility", "tank_lorry", "tank_capacity_kl", "spill_into_sea_or_river", "spill_into_lake")
-_NUCLEAR_SIGNS = (
-    *("nuclear_facility", "radioisotope_site", "radioactive_cargo"),
-    *("nuclear_transport_notice", "nuclear_article_10_notice"),
-)
 
 
 def _span_of(figures: Figures, key: str) -> Span:
@@ -59,6 +51,7 @@ def _span_of(figures: Figures, key: str) -> Span:
     parts = CATALOGUE[key].parts
     if key == "injured_total":
         parts = ("injured_serious", "injured_minor_etc")  # 第4号様式 may give the lighter grades as one number
+        span = widest(span, _span_of(figures, "transported_total"))  # whoever is taken to hospital is injured
     return widest(span, _sum_of(figures, parts)) if parts else span
 
 
@@ -83,6 +76,7 @@ class Evidence:
         figures: Figures,
         facts: Spans,
         highest_claims: Callable[[], Figures] | None = None,
+        hazards: Collection[Hazard] = (),
     ) -> None:
         """`highest_claims` gives the figures at their worst, where agencies differ. It is asked only if it matters."""
         self.kind = kind
@@ -90,10 +84,13 @@ class Evidence:
         self.facts = dict(facts)
         self._highest_claims = highest_claims
         self._amounts: dict[tuple[str, ...], Span] = {}
-        self.hazards, self.possible_hazards = self._hazards(hazard)
-        for name, keys in _IMPLIED_BY_FIGURES.items():
+        for name, keys in SIGNS_IN_FIGURES.items():
             if any(map(figures.values.get, keys)):
                 self.facts[name] = TRUE
+        if figures.values.get("exposed") or figures.values.get("contaminated"):
+            self.facts.setdefault("radiation_leak", TRUE)
+        self._stated = dict(self.facts)
+        self.hazards, self.possible_hazards = self._hazards(hazard, hazards)
         if kind is IncidentKind.DISASTER:
             self._infer_harm()
         elif kind is IncidentKind.ARMED_ATTACK:
@@ -107,6 +104,17 @@ class Evidence:
 
     def may_be(self, name: str) -> bool:
         return self.facts.get(name, FALSE)[1] > 0
+
+    def as_other_kinds(self, *, by_figures: bool) -> Iterator["Evidence"]:
+        """The same evidence, read as each other kind of incident that it points to."""
+        stated = {name for name, (_, most) in self._stated.items() if most > 0 and "=" not in name}
+        stated.update(name for name, span in self._stated.items() if span == TRUE)
+        for kind, signs in SIGNS.items():
+            is_within = kind is self.kind or (kind, self.kind) == (IncidentKind.SPECIFIED_ACCIDENT, IncidentKind.FIRE)
+            if not is_within and (
+                signs.facts & stated or (by_figures and _any_of(self.figures, signs.figures) == TRUE)
+            ):
+                yield Evidence(kind, Hazard.OTHER, self.figures, self._stated, self._highest_claims)
 
     def amount(self, keys: tuple[str, ...]) -> Span:
         """The least and the most that these figures add up to."""
@@ -122,15 +130,32 @@ class Evidence:
             self._amounts[keys] = low, high
         return self._amounts[keys]
 
-    def _hazards(self, stated: Hazard | None) -> tuple[frozenset[Hazard], frozenset[Hazard]]:
+    def _hazards(
+        self, stated: Hazard | None, further: Collection[Hazard]
+    ) -> tuple[frozenset[Hazard], frozenset[Hazard]]:
         """What has certainly struck, and what may have: a disaster of unstated kind may be of any."""
         if stated is None and self.is_true("seismic_intensity"):
             stated = Hazard.EARTHQUAKE
         certain, possible = ({stated}, set()) if stated else (set(), set(Hazard))
+        certain.update(further)
         if self.is_true("tsunami_damage"):
             certain.add(Hazard.TSUNAMI)
         elif self.may_be("tsunami_damage" if "tsunami_damage" in self.facts else "tsunami_warning"):
             possible.add(Hazard.TSUNAMI)
+        # A tsunami floods too, and an earthquake or an eruption brings slopes down.
+        by_tsunami = Hazard.TSUNAMI in certain or self.is_true("tsunami_warning")
+        by_the_ground = not certain.isdisjoint((Hazard.EARTHQUAKE, Hazard.VOLCANO))
+        signs = [
+            "strong_wind",
+            "typhoon_or_heavy_rain",
+            *["flooding"] * (not by_tsunami),
+            *["landslide"] * (not by_the_ground),
+        ]
+        if any(map(self.is_true, signs)):
+            certain.add(Hazard.STORM_FLOOD)
+        elif any(map(self.may_be, signs)):
+            possible.add(Hazard.STORM_FLOOD)
+        possible.update(hazard for name, hazard in _HINTED_HAZARDS.items() if self.may_be(name))
         return frozenset(certain), frozenset(possible)
 
     def _infer_harm(self) -> None:
@@ -163,13 +188,13 @@ class Evidence:
         if self.is_true("tank_lorry"):
             facts.setdefault("hazmat_facility", FALSE)
         if not self.chosen("accident.category"):
-            if any(map(self.is_true, _NUCLEAR_SIGNS)):
+            if any(map(self.is_true, NUCLEAR)) or self.may_be("radiation_leak"):
                 facts |= choose("accident.category", AccidentCategory.NUCLEAR)
             elif self.chosen("accident.site_class") not in (None, SiteClass.OTHER):  # a 特定事業所
                 facts |= choose("accident.category", AccidentCategory.PETROCHEMICAL_COMPLEX)
-            elif any(map(self.is_true, _HAZMAT_SIGNS)):
+            elif any(map(self.is_true, HAZMAT)):
                 facts |= choose("accident.category", AccidentCategory.HAZARDOUS_MATERIALS)
-            elif is_fire and not any(map(self.may_be, _HAZMAT_SIGNS)):
+            elif is_fire and not any(map(self.may_be, HAZMAT)):
                 facts.setdefault(option("accident.category", AccidentCategory.HAZARDOUS_MATERIALS), FALSE)
         if not self.chosen("accident.type"):
             facts |= choose("accident.type", AccidentType.FIRE if is_fire else UNCONFIRMED)
@@ -178,8 +203,6 @@ class Evidence:
 
     def _infer_nuclear(self) -> None:
         """A nuclear accident that does not say where, or whether anything escaped, may be the worst kind."""
-        if not any(map(self.is_true, _NUCLEAR_SIGNS)):
+        if not any(map(self.is_true, NUCLEAR)):
             self.facts.setdefault("nuclear_facility", DOUBTFUL)
-        if self.figures.values.get("exposed") or self.figures.values.get("contaminated"):
-            self.facts.setdefault("radiation_leak", TRUE)
         self.facts.setdefault("radiation_leak", DOUBTFUL)

@@ -107,14 +107,17 @@ def read_moment(value: Any) -> datetime | None:
     return None if value in (None, UNCONFIRMED) else datetime.fromisoformat(value)
 
 
+def people_still_wait(boxes: Boxes, figures: Figures) -> bool:
+    waiting = figures.values.get("awaiting_rescue") or figures.marks.get("awaiting_rescue") is Certainty.MANY
+    return bool(waiting) and read_moment(boxes.get("rescue.completed_at")) is None
+
+
 def _rescue_minutes(boxes: Boxes, figures: Figures, as_of: datetime | None) -> float | None:
     """While people still wait, the time so far: the rescue cannot turn out shorter."""
     if (start := read_moment(boxes.get("overview.detected_at"))) is None:
         return None
     end = read_moment(boxes.get("rescue.completed_at"))
-    if end is None and (
-        figures.values.get("awaiting_rescue") or figures.marks.get("awaiting_rescue") is Certainty.MANY
-    ):
+    if people_still_wait(boxes, figures):
         end = as_of
     return (end - start).total_seconds() / 60 if end else None
 

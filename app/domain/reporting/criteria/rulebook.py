@@ -102,6 +102,7 @@ class _Verdict(NamedTuple):
     form: Form
     images_asked_for: bool
     caused_by_disaster: bool
+    better: tuple[IncidentKind, Form] | None = None
 
 
 class Rulebook:
@@ -118,12 +119,29 @@ class Rulebook:
         self._answer = lru_cache(maxsize=1024)(self._write_answer)
 
     def assess(self, evidence: Evidence, *, caused_by_disaster: bool = False) -> Assessment:
+        outcomes, better = self._outcomes(evidence), None
+        is_met = YES in outcomes.values()
+        is_a_known_disaster = is_met and evidence.kind is IncidentKind.DISASTER
+        for other in evidence.as_other_kinds(by_figures=not is_a_known_disaster):
+            if caused_by_disaster and other.kind is IncidentKind.DISASTER:
+                continue
+            # Only the prefecture changes the kind. Until it does, the other kind's clauses are possible.
+            found = {name: MAYBE for name in self._outcomes(other) if name not in outcomes}
+            outcomes |= found
+            has_its_own_form = other.kind in (IncidentKind.FIRE, IncidentKind.SPECIFIED_ACCIDENT)
+            if found and not better and (not is_met or (has_its_own_form and evidence.kind is IncidentKind.RESCUE)):
+                better = other.kind, next(filter(None, (self.rules[name].form for name in found)), _usual_form(other))
+        images = evidence.may_be("high_social_impact") or evidence.may_be("beyond_local_capacity")
+        return self._answer(
+            _Verdict(tuple(outcomes.items()), _usual_form(evidence), images, caused_by_disaster, better)
+        )
+
+    def _outcomes(self, evidence: Evidence) -> Outcomes:
         outcomes: Outcomes = {}
         for name, test in self._tests_for(evidence.kind, evidence.hazards, evidence.possible_hazards):
             if outcome := test(evidence, outcomes):
                 outcomes[name] = outcome
-        images = evidence.may_be("high_social_impact") or evidence.may_be("beyond_local_capacity")
-        return self._answer(_Verdict(tuple(outcomes.items()), _usual_form(evidence), images, caused_by_disaster))
+        return outcomes
 
     def _select_tests(
         self, kind: IncidentKind, hazards: frozenset[Hazard], possible: frozenset[Hazard]
@@ -141,6 +159,7 @@ class Rulebook:
         possible = [self.rules[name] for name, outcome in verdict.outcomes if outcome == MAYBE]
         duties = {rule.duty for rule in matched}
         form = next((rule.form for rule in matched if rule.form), verdict.form)
+        better_kind, form = verdict.better or (None, form)
         assessment = Assessment(
             report_to_prefecture=bool(matched),
             report_to_fdma=bool(duties - {Duty.PREFECTURE}),
@@ -148,6 +167,7 @@ class Rulebook:
             call_flood=any(rule.id == CALL_FLOOD for rule in matched),
             send_images=verdict.images_asked_for or any(rule.duty is Duty.DIRECT for rule in matched + possible),
             form=form,
+            better_kind=better_kind,
             matched=tuple(map(_as_match, matched)),
             possible=tuple(map(_as_match, possible)),
         )
@@ -180,12 +200,14 @@ def _advise(assessment: Assessment, caused_by_disaster: bool) -> Iterable[str]:
             yield "即報基準に該当します。"
         yield "直接即報基準に該当するおそれがあります。おそれがある間は、都道府県に加えて消防庁へも第1報を報告してください。"
     elif assessment.report_to_fdma:
-        yield "即報基準に該当します。都道府県へ報告してください。消防庁へは都道府県が報告します。"
+        yield "即報基準に該当します。報告先は都道府県で、消防庁へは都道府県が報告します。"
     elif assessment.report_to_prefecture:
-        yield "都道府県の報告基準に該当します。都道府県へ報告してください。"
+        yield "都道府県の報告基準に該当します。報告先は都道府県です。"
     else:
-        yield "報告の基準に該当するおそれがあります。分かる範囲で都道府県へ報告してください。"
+        yield "報告の基準に該当するおそれがあります。おそれの段階から、分かる範囲の報告が必要です。"
     yield f"様式は{assessment.form.label}、第1報は覚知から30分以内が原則です。"
+    if assessment.better_kind:
+        yield f"内容は「{assessment.better_kind.label}」の基準に当たるようです。事案の種別は都道府県が変更できます。"
     if assessment.send_images:
         yield "可能なら画像情報も送ってください。"
     if caused_by_disaster:

@@ -1,5 +1,6 @@
 """Gathers the evidence of one report."""
 
+from collections.abc import Collection
 from datetime import datetime
 
 from app.domain.common.places import Municipality
@@ -19,10 +20,11 @@ def of_report(
     as_of: datetime | None = None,
     municipality: Municipality | None = None,
     announced: Boxes | None = None,
+    hazards: Collection[Hazard] = (),
 ) -> Evidence:
     facts = read_facts(boxes, figures, as_of)
     if announced:
         facts = merge_facts([read_facts(announced, Figures()), facts])
     if municipality and relief_act.meets_first_clause(figures, municipality.population):
         facts["relief_act_met"] = TRUE
-    return Evidence(kind, hazard, figures, facts)
+    return Evidence(kind, hazard, figures, facts, hazards=hazards)
