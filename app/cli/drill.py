@@ -58,6 +58,8 @@ def drill(
         reported = [each for each in played.totals["municipalities"] if each["as_of"]]
         print_areas(played.totals | {"municipalities": reported}, list(HEADLINE))
         say(
+            "\nA telegram of the JMA opened the drill, and the first bulletin went before any town had spoken."
+            "\n芦北町, at 震度6弱, is still silent."
             "\nOn deaths in 八代市, the city said 3, its fire HQ 4 and the police 5. The prefecture ruled 4."
             "\n氷川町 is still in dispute (1 against the police's 2): settle it in the console."
             f"\nThe relay issued {played.last_bulletin['number']} bulletins by itself. The last is:"

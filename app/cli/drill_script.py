@@ -7,6 +7,10 @@ from typing import Any
 
 import httpx
 
+from app.documents.jma_drill import drill_earthquake
+from app.domain.common.places import Prefecture
+from app.reference.governments import find_prefecture
+
 YATSUSHIRO, UKI, UTO, HIKAWA, ASHIKITA = "八代市", "宇城市", "宇土市", "氷川町", "芦北町"
 _AGENCIES = (
     {"id": "drill-fire", "kind": "fire_hq", "name": "訓練消防本部", "municipalities": [YATSUSHIRO, HIKAWA]},
@@ -27,19 +31,15 @@ def _figures(deaths: Any, serious: Any, minor: Any, destroyed: Any, evacuees: An
     return {"figures": dict(zip(keys, (deaths, serious, minor, destroyed, evacuees, water), strict=True))}
 
 
-def _shaking(intensity: str) -> dict[str, Any]:
-    return {"facts": {"seismic_intensity": intensity}}
+_INTENSITIES = {YATSUSHIRO: "6強", UKI: "6弱", HIKAWA: "6弱", ASHIKITA: "6弱", UTO: "5強"}
 
 
 # Minutes after the earthquake, who reports, and what.
-_FIRST_REPORTS = (
-    (10, YATSUSHIRO, _shaking("6強") | _figures("未確認", "未確認", "多数", "多数", "未確認", "未確認")),
-    (12, "drill-police", _shaking("6弱") | {"municipality": ASHIKITA}),
-)
+_FIRST_REPORTS = ((10, YATSUSHIRO, _figures("未確認", "未確認", "多数", "多数", "未確認", "未確認")),)
 _LATER_REPORTS = (
-    (15, UKI, _shaking("6弱") | _figures(0, 1, 4, 2, 180, "約3,000")),
-    (20, UTO, _shaking("5強") | _figures(0, 0, 2, 0, 60, 0)),
-    (25, HIKAWA, _shaking("6弱") | _figures(1, 0, "確認中", 3, 90, 850)),
+    (15, UKI, _figures(0, 1, 4, 2, 180, "約3,000")),
+    (20, UTO, _figures(0, 0, 2, 0, 60, 0)),
+    (25, HIKAWA, _figures(1, 0, "確認中", 3, 90, 850)),
     (
         30,
         "drill-fire",
@@ -62,7 +62,7 @@ class Played:
 class _Drill:
     def __init__(self, admin: httpx.AsyncClient, now: datetime) -> None:
         self.admin = admin
-        self.began = now.replace(second=0, microsecond=0) - timedelta(minutes=70)
+        self.began = now.replace(microsecond=0) - timedelta(minutes=70)
         self.tokens: dict[str, str] = {}
         self.url = ""
 
@@ -75,7 +75,7 @@ class _Drill:
             self.tokens[agency] = (await self.call("POST", f"/v1/agencies/{agency}/tokens", {"name": "訓練"}))["token"]
         return self.tokens[agency]
 
-    async def open(self) -> None:
+    async def open(self, prefecture: Prefecture) -> None:
         for earlier in (await self.call("GET", "/v1/incidents?open=true&drill=true"))["items"]:
             await self.call("POST", f"/v1/incidents/{earlier['id']}/close", {"reason": "訓練の終了"})
         for agency in _AGENCIES:
@@ -83,9 +83,10 @@ class _Drill:
         contacts = (await self.call("GET", "/v1/contacts?to=drill"))["items"]
         if all(each["id"] != _DRILL_PHONE["id"] for each in contacts):
             await self.call("POST", "/v1/contacts", _DRILL_PHONE)
-        incident = {"name": "総合防災訓練の想定地震", "hazard": "earthquake", "occurred_at": self.began.isoformat()}
-        opened = await self.call("POST", "/v1/incidents", incident | {"drill": True}, agency=YATSUSHIRO)
-        self.url = f"/v1/incidents/{opened['id']}"
+        telegram = drill_earthquake(prefecture, _INTENSITIES, self.began, self.began + timedelta(minutes=3))
+        opened = (await self.admin.post("/v1/jma", content=telegram)).raise_for_status().json()
+        self.url = f"/v1/incidents/{opened['incident_id']}"
+        await self.call("PATCH", self.url, {"name": "総合防災訓練の想定地震"})
 
     async def report(self, reports: tuple[tuple[int, str, dict[str, Any]], ...]) -> None:
         for minutes, agency, content in reports:
@@ -108,9 +109,9 @@ async def play(url: str, admin_token: str, now: datetime) -> Played:
     headers = {"Authorization": f"Bearer {admin_token}"}
     async with httpx.AsyncClient(base_url=url, headers=headers, timeout=60, trust_env=False) as admin:
         drill = _Drill(admin, now)
-        await drill.open()
-        await drill.report(_FIRST_REPORTS)
+        await drill.open(find_prefecture("熊本県"))
         await drill.mailed()
+        await drill.report(_FIRST_REPORTS)
         await drill.report(_LATER_REPORTS)
         ruling = {"municipality": YATSUSHIRO, "figures": {"deaths": 4}, "reason": "警察の5人のうち1人は重複と確認"}
         await drill.call("POST", f"{drill.url}/rulings", ruling)

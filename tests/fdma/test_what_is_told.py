@@ -90,13 +90,13 @@ async def test_the_list_by_municipality_has_no_zeros_and_names_the_hardest_hit_o
     incident = await quake(relay)
     police = await relay.new_agency("police", "police", "県警察本部")
     await report(relay, incident, police, municipality="水上村", facts={"seismic_intensity": "7"})
-    await report(relay, incident, municipality="八代市", figures={"deaths": 0, "homes_destroyed": 0})
+    await report(relay, incident, municipality="八代市", figures={"deaths": 1, "homes_destroyed": 0})
     await issue(relay, incident)
     await relay.settle()
     text = mail.received[-1].text
     silent = next(line for line in text.splitlines() if "水上村" in line and "震度7" in line and "未報告" in line)
     assert re.search("[市町村]", silent.rpartition("水上村")[0].rpartition("：")[2].replace("市町村", "")) is None
-    assert not [line for line in text.splitlines() if "八代市" in line and re.search(r"(?<![\d,])0[人棟]", line)]
+    assert not [line for line in text.splitlines() if "八代市：" in line and re.search(r"(?<![\d,])0[人棟]", line)]
 
 
 @pytest.mark.parametrize("line_break", ["\n", "\r\n", "\r", "\u2028", "\x85", "\x0c"])

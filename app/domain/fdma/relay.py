@@ -36,6 +36,7 @@ class Trigger(Choice):
     DIRECT = "direct", "直接即報基準に該当"
     CALL_FLOOD = "call_flood", "119番通報の殺到"
     WARNING = "warning", "警報の引上げ・より強い揺れ"
+    JMA_CORRECTION = "jma_correction", "気象庁の訂正"
     JOINED = "joined", "事案の統合"
     PARTED = "parted", "事案の分離"
     CHANGES = "changes", "被害状況等の更新"
@@ -117,7 +118,7 @@ def _urgent(totals: Totals, assessment: Assessment) -> Iterator[tuple[str, Trigg
     if assessment.call_flood:
         yield "call_flood", Trigger.CALL_FLOOD
     for alert in totals.incident.jma_alerts:
-        yield f"jma/{alert}", Trigger.WARNING
+        yield f"jma/{alert}", Trigger.JMA_CORRECTION if "訂正" in alert else Trigger.WARNING
     for series in totals.series:
         if series.standing.relay_requested:
             yield f"requested/{series.agency.id}/{series.area}", Trigger.REQUESTED

@@ -137,7 +137,10 @@ class Evidence:
         if stated is None and self.is_true("seismic_intensity"):
             stated = Hazard.EARTHQUAKE
         certain, possible = ({stated}, set()) if stated else (set(), set(Hazard))
-        certain.update(further)
+        # A tsunami reaches the coast alone. Where the JMA has spoken, its warning says which municipalities that is.
+        certain.update(each for each in further if each is not Hazard.TSUNAMI)
+        if Hazard.TSUNAMI in further and self.facts.keys().isdisjoint(("seismic_intensity", "tsunami_damage")):
+            possible.add(Hazard.TSUNAMI)
         if self.is_true("tsunami_damage"):
             certain.add(Hazard.TSUNAMI)
         elif self.may_be("tsunami_damage" if "tsunami_damage" in self.facts else "tsunami_warning"):
