@@ -11,8 +11,8 @@ import tempfile
 import time
 from datetime import timedelta
 from pathlib import Path
+from urllib.parse import urlencode
 
-import httpx
 import uvloop
 
 from app.store.connecting import connect
@@ -79,7 +79,7 @@ class Reads:
         for what, path, parameters in (
             ("A time series", "timeseries", lambda _: CHART),
             ("Totals at one past time", "totals", lambda _: past(0.5)),
-            ("Totals at another past time each read", "totals", lambda turn: past((turn + 1) / (TURNS + 2))),
+            ("Totals at changing past times", "totals", lambda turn: past((turn + 1) / (TURNS + 2))),
         ):
             first, usual = await self.timed(path, parameters)
             found[what] = usual / fresh
@@ -99,40 +99,36 @@ class Reads:
     async def dashboards(self, seconds=15):
         """Each follows the stream, and reads the headline figures again whenever it has heard of a report."""
         accepted, seen = [], [[] for _ in range(DASHBOARDS)]
-        headers = {"Authorization": f"Bearer {workload.ADMIN_TOKEN}"}
-        limits = httpx.Limits(max_connections=None, max_keepalive_connections=None)
+        url = f"{self.url}/totals?{urlencode(CHART, doseq=True)}"
+        totals = load.request("GET", url, workload.ADMIN_TOKEN, headers="Accept-Encoding: gzip\r\n")
 
-        async def follow(client, reads):
-            news = asyncio.Event()
+        async def listen(news):
+            reader, writer = await asyncio.open_connection("127.0.0.1", self.port)
+            writer.write(load.request("GET", "/v1/events", workload.ADMIN_TOKEN))
+            while await reader.read(2**16):
+                news.set()
 
-            async def listen():
-                reader, writer = await asyncio.open_connection("127.0.0.1", self.port)
-                writer.write(load.request("GET", "/v1/events", workload.ADMIN_TOKEN))
-                while await reader.read(2**16):
-                    news.set()
+        async def follow(news, reads):
+            connection = await load.Connection.open(self.port)
+            while await news.wait():
+                news.clear()
+                asked = time.perf_counter()
+                assert await connection.send(totals) == 200
+                reads.append((asked, time.perf_counter()))
 
-            async with asyncio.TaskGroup() as group:
-                group.create_task(listen())
-                while await news.wait():
-                    news.clear()
-                    asked = time.perf_counter()
-                    (await client.get(f"{self.url}/totals", params=CHART)).raise_for_status()
-                    reads.append((asked, time.perf_counter()))
-
-        async with httpx.AsyncClient(
-            base_url=self.admin.base_url, headers=headers, limits=limits, timeout=60
-        ) as client:
-            followers = [asyncio.create_task(follow(client, reads)) for reads in seen]
-            await asyncio.sleep(2)
-            sender, started = await load.Connection.open(self.port), time.perf_counter()
-            for turn in range(seconds * 10):
-                await asyncio.sleep(started + turn / 10 - time.perf_counter())
-                await sender.send(self.next_report())
-                accepted.append(time.perf_counter())
-            rate = len(accepted) / (accepted[-1] - started)
-            await asyncio.sleep(5)
-            for each in followers:
-                each.cancel()
+        screens = [(asyncio.Event(), reads) for reads in seen]
+        tasks = [asyncio.create_task(job) for news, reads in screens for job in (listen(news), follow(news, reads))]
+        await asyncio.sleep(2)
+        sender, started = await load.Connection.open(self.port), time.perf_counter()
+        for turn in range(seconds * 10):
+            await asyncio.sleep(started + turn / 10 - time.perf_counter())
+            await sender.send(self.next_report())
+            accepted.append(time.perf_counter())
+        rate = len(accepted) / (accepted[-1] - started)
+        await asyncio.sleep(5)
+        assert not any(each.done() for each in tasks)
+        for each in tasks:
+            each.cancel()
         # A read that was asked for after a 201 holds that report. The last reports may have been read just before it.
         delays = [
             next((done for asked, done in reads if asked >= at), max(reads[-1][1], at)) - at

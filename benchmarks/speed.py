@@ -22,6 +22,7 @@ import httpx
 import psutil
 import uvloop
 
+from app.store.connecting import connect
 from app.store.embedded import embedded_postgres
 from app.store.schema import MIGRATIONS
 from benchmarks import load, workload
@@ -36,7 +37,8 @@ SPELL_SECONDS = 5
 
 
 class Bench:
-    def __init__(self, hub, floor_port, mail, turns):
+    def __init__(self, hub, floor_port, mail, turns, database_url):
+        self.database_url = database_url
         self.hub, self.floor_port, self.mail, self.turns = hub, floor_port, mail, turns
         self.port, self.admin = hub.settings["port"], hub.client(workload.ADMIN_TOKEN)
         self.reporters = workload.register(self.admin)
@@ -77,6 +79,16 @@ class Bench:
         await asyncio.to_thread(self.admin.get, "/v1/tasks")
         await asyncio.sleep(3)
 
+    async def wait_for_history(self):
+        """After a flood the worker derives the history, which would be charged to whatever is measured next."""
+        database, query = await connect(self.database_url), "SELECT count(*) FROM history"
+        counts = [None, await database.fetchval(query)]
+        while counts[-1] < self.stored // 3 or counts[-1] != counts[-2]:  # three agencies share an as-of time
+            await asyncio.sleep(8)
+            counts.append(await database.fetchval(query))
+        await database.close()
+        await self.come_to_rest()
+
     @contextmanager
     def worker_paused(self):
         """So that none of the hub's background work is done in the floor's time, or slows the floor."""
@@ -111,7 +123,7 @@ class Bench:
             )
             self.say(f"Intake, {kind} / write floor, {at}", shown, f">= {INTAKE_TARGET}", ratio >= INTAKE_TARGET)
             intakes.append(ratio)
-        await self.come_to_rest()
+        await self.wait_for_history()
         size = len(self.admin.get(f"{self.url}/totals").content)
         totals, shown = await self.against_floor(self.totals_request, lambda: load.request("GET", f"/read/{size}"), 200)
         self.say(f"Totals of {size / 1e6:.1f} MB / read floor, {at}", shown, ">= 0.7", totals >= 0.7)
@@ -229,7 +241,7 @@ class Bench:
         for name, early, late in zip(("intake", "totals"), before, await self.throughput(), strict=True):
             self.say(f"Cost of {name}, large against small", f"{early / late:.2f}", "<= 1.25", early / late <= 1.25)
         await self.totals_under_writes()
-        await self.come_to_rest()
+        await self.wait_for_history()
         self.past_totals()
         await self.streams()
         await self.neighbours()
@@ -258,7 +270,7 @@ def main():
             folder / "floor.log", floor_port, program=(sys.executable, "-m", "benchmarks.floor"), database_url=url
         )
         stack.enter_context(floor).wait_for("ready")
-        bench = Bench(hub, floor_port, mail, options.turns)
+        bench = Bench(hub, floor_port, mail, options.turns, url)
         uvloop.run(bench.run(options.reports // 10, options.reports))
     sys.exit(bool(bench.missed))
 

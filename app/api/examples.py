@@ -37,6 +37,7 @@ EXAMPLES: dict[str, dict[str, Any]] = {
             "direct_report": True,
             "call_flood": False,
             "send_images": True,
+            "better_kind": None,
             "form": "4-2",
             "advice": "直接即報基準に該当します。第1報は消防庁へも直接報告してください。",
             "matched": [

@@ -180,7 +180,8 @@ def _complete(operation: dict[str, Any], method: str, roles: frozenset[Role] | N
         responses["200"]["headers"] = _ETAG
     statuses = set(_PROBLEMS) - ({"400", "408", "409", "413"} if method == "get" else set())
     if roles is None:
-        statuses -= {"401", "403", "429"}
+        takes_a_password = "SignIn" in str(operation.get("requestBody"))
+        statuses -= set() if takes_a_password else {"401", "403", "429"}
     else:
         operation["security"] = [{"token": []}]
         operation["x-roles"] = [role.value for role in Role if role in roles]

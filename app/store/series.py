@@ -1,7 +1,6 @@
 """Reading series: as they stand, as they stood, and afresh from their reports."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 from uuid import UUID
@@ -161,16 +160,35 @@ async def changed_since(
 
 _KNOWN_AT = "coalesce($3::timestamptz, 'infinity')"
 _STATEMENTS_THEN = f"""
-SELECT r.agency_id, r.area, {statement_columns(_KNOWN_AT)} FROM reports r
-WHERE r.incident_id = ANY($1) AND r.as_of <= coalesce($2::timestamptz, 'infinity') AND {counted(_KNOWN_AT)}
+SELECT {statement_columns(_KNOWN_AT)} FROM reports r
+WHERE r.incident_id = ANY($1) AND (r.agency_id, r.area) = ($4, $5)
+  AND r.as_of <= coalesce($2::timestamptz, 'infinity') AND {counted(_KNOWN_AT)}
 """
+_FOLDED_AT_ONCE = 1_000
+_FEW_ENOUGH_FOR_THE_LOOP = 300
+
+
+def _folded(rows: Mapping[SeriesKey, Sequence[Sequence[Any]]]) -> dict[SeriesKey, Standing]:
+    return {key: Standing.of(map(statement_from, each)) for key, each in rows.items() if each}
 
 
 async def standings_then(
-    connection: Any, incident_ids: Sequence[UUID], as_of: datetime | None, known_at: datetime | None
+    connection: Any,
+    incident_ids: Sequence[UUID],
+    as_of: datetime | None,
+    known_at: datetime | None,
+    offload: Callable[..., Awaitable[Any]] | None = None,
 ) -> dict[SeriesKey, Standing]:
-    """From the reports alone, reading them all."""
-    found: defaultdict[SeriesKey, list[Statement]] = defaultdict(list)
-    for agency, area, *columns in await connection.fetch(_STATEMENTS_THEN, incident_ids, as_of, known_at):
-        found[SeriesKey(agency, area)].append(statement_from(columns))
-    return {key: Standing.of(each) for key, each in found.items()}
+    """From the reports alone, reading them all: a few series at a time, so that memory and intake do not suffer."""
+    found: dict[SeriesKey, Standing] = {}
+    rows: dict[SeriesKey, list[tuple[Any, ...]]] = {}
+    every = await keys(connection, *incident_ids)
+    for key in every:
+        rows[key] = [
+            tuple(row) for row in await connection.fetch(_STATEMENTS_THEN, incident_ids, as_of, known_at, *key)
+        ]
+        count = sum(map(len, rows.values()))
+        if count >= _FOLDED_AT_ONCE or key == every[-1]:
+            found |= await offload(_folded, rows) if offload and count > _FEW_ENOUGH_FOR_THE_LOOP else _folded(rows)
+            rows = {}
+    return found

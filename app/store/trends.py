@@ -27,8 +27,9 @@ SELECT coalesce(json_agg(json_build_array(
     EXISTS (SELECT FROM json_object_keys(r.boxes) key WHERE NOT key ^@ 'relief_act['),
     {earlier_figures()}::json
 )), '[]')::text
-FROM reports r
-WHERE r.incident_id = ANY($1) AND r.agency_id = ANY($3) AND r.area = ANY($4) AND r.as_of >= $5 AND {counted()}
+FROM (SELECT DISTINCT agency_id, area FROM series WHERE incident_id = ANY($1) AND area = coalesce($3, area)) s,
+LATERAL (SELECT * FROM reports WHERE incident_id = ANY($1) AND (agency_id, area) = (s.agency_id, s.area) OFFSET 0) r
+WHERE r.as_of >= coalesce($4::timestamptz, '-infinity') AND {counted()}
 """
 
 
@@ -36,12 +37,11 @@ async def packed_reports(
     connection: Any,
     incident_ids: Sequence[UUID],
     keys: Collection[str] | None,
-    series: Collection[tuple[str, str]],
-    since: datetime,
+    area: str | None,
+    since: datetime | None = None,
 ) -> str:
     """One string, so that the event loop pays nothing per report and another process can unpack it."""
-    agencies, areas = (list({each[part] for each in series}) for part in (0, 1))
-    packed: str = await connection.fetchval(_REPORTS, incident_ids, keys and list(keys), agencies, areas, since)
+    packed: str = await connection.fetchval(_REPORTS, incident_ids, keys and list(keys), area, since)
     return packed
 
 

@@ -8,6 +8,8 @@ CORRECTED = {
             "a derived figure that lacks a part known to exist is marked"
         ),
         r"(/totals|/overview/items/\d+)/as_of$": "a record of the relief act does not move 報告時点",
+        r"/criteria(/municipalities/\d+)?/(possible|advice|send_images)$": "flooded homes may be 風水害, whatever the hazard",
+        r"/obligations/items/\d+/reasons$": "the same clauses, as the grounds of a duty",
         r"/lifecycle/unfinished$": "closing names the bulletins that were not delivered",
     },
 }

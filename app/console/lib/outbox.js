@@ -57,7 +57,9 @@ async function sendReports() {
       update(item.id, { state: "sent", receipt, body: { number, as_of, figures }, draft: null });
       refresh();
     } catch (problem) {
-      if (isPassing(problem)) return update(item.id, { delayed: true });
+      // Those behind it are held up too, and must not look as if they were on their way.
+      const held = () => outboxItems().filter(({ state }) => state === "waiting");
+      if (isPassing(problem)) return held().forEach(({ id }) => update(id, { delayed: true }));
       const { message, code, errors } = problem;
       update(item.id, { state: "refused", problem: { message, code, errors } });
     }

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Annotated, Any, NotRequired
 from uuid import UUID
 
-from pydantic import Field
+from pydantic import Field, with_config
 from typing_extensions import TypedDict
 
 from app.domain.common.models import Choice, Model, View
@@ -20,6 +20,7 @@ class TaskStatus(Choice):
     DONE = "done", "完了"
 
 
+@with_config(json_schema_serialization_defaults_required=False)
 class TaskAction(TypedDict):
     """画面のボタン。`view`（`query` つき）を開くか、`dialog` を表示します"""
 

@@ -95,7 +95,7 @@ class TableReading(View):
     layout: Annotated[Layout, Field(title="表の形")]
     list_name: Annotated[str | None, Field(title="一覧の種類")] = None
     rows: Annotated[int, Field(title="読んだ件数")]
-    columns: list[ColumnReading]
+    columns: Annotated[list[ColumnReading], Field(title="列")]
 
 
 class ImportChange(View):
@@ -138,7 +138,7 @@ class Question(View):
 class ImportPreview(View):
     model_config = ConfigDict(title="表の読み方")
 
-    tables: list[PreviewTable]
+    tables: Annotated[list[PreviewTable], Field(title="読み取り結果")]
     errors: Annotated[list[Question], Field(title="取込を止める箇所")]
     warnings: list[Notice]
 
@@ -154,7 +154,7 @@ class ImportResult(View):
     reports: Annotated[int, Field(title="新しい報告の数")] = 0
     report_ids: Annotated[list[UUID], Field(description="確認のみのときは空")] = []
     records: Annotated[RecordCounts | None, Field(title="名簿・機関一覧の件数")] = None
-    absent: AbsentPeople | None = None
+    absent: Annotated[AbsentPeople | None, Field(title="この名簿にない人")] = None
     changes: Annotated[list[ImportChange], Field(title="報告した機関の現在の数からの変更点")] = []
     criteria: Annotated[Assessment | None, Field(title="即報基準の判定", description="報告が1件のとき")] = None
     direct_report: Annotated[list[str], Field(title="消防庁への直接即報も必要な市町村など")] = []

@@ -24,7 +24,7 @@ router = new_router("集計")
 
 T = TypeVar("T")
 _SELECTIONS_KEPT = 12
-_COMPRESSION = 4
+_COMPRESSION = 7
 
 Changes = Annotated[dict[str, Change], Field(title="直近の消防庁報告から変わった値")]
 

@@ -96,11 +96,11 @@ async def _to_rewrite(hub: Hub, connection: Any, incident: Incident) -> list[_Re
 
 
 async def _replayed(hub: Hub, connection: Any, rewrite: _Rewrite, by_id: Mapping[str, Agency]) -> list[Row]:
-    circumstances, basis, since, _ = rewrite
-    area, series = circumstances.area, [(agency, circumstances.area) for agency in basis.series]
+    circumstances, _, since, _ = rewrite
+    area = circumstances.area
     before = await history.standings_before(connection, circumstances.incident.id, area, since)
-    packed = await packed_reports(connection, circumstances.family, None, series, since)
-    arguments = circumstances, {agency: by_id[agency] for agency in basis.series}, before, packed, since
+    packed = await packed_reports(connection, circumstances.family, None, area, since)
+    arguments = circumstances, dict(by_id), before, packed, since
     return _rows(*arguments) if len(packed) <= SMALL_ENOUGH_FOR_THE_LOOP else await hub.offload(_rows, *arguments)
 
 

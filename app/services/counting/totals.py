@@ -188,7 +188,7 @@ async def at(hub: Hub, incident_id: UUID, as_of: datetime | None = None, known_a
     context = await context_of(hub, root, joined, min(moment for moment in (as_of, known_at) if moment))
     family = [root.id, *(each.id for each in joined)]
     async with hub.db.connection() as connection:
-        standings = await series.standings_then(connection, family, as_of, known_at)
+        standings = await series.standings_then(connection, family, as_of, known_at, hub.offload)
     return total_with(hub, context, await agencies.all_agencies(hub), standings)
 
 

@@ -100,10 +100,8 @@ async def replayed(hub: Hub, now: Totals, question: Question) -> Trends:
     """From the reports alone, reading them all."""
     family = [now.incident.id, *(each.id for each in now.joined)]
     async with hub.db.connection() as connection:
-        every = await stored.versions(connection, now.incident.id)
-        series = [key for key in every if question.municipality in (None, key.area)]
         packed = await packed_reports(
-            connection, family, figures_behind(question.keys, now.incident), series, BEGINNING
+            connection, family, figures_behind(question.keys, now.incident), question.municipality
         )
     decided = await totals.rulings_of(hub, family), await marks.marks_of(hub, now.incident.id)
     arguments = hub.prefecture, now.incident, packed, await agencies.all_agencies(hub), decided, question

@@ -25,8 +25,8 @@ def rulebook(hub: Hub) -> Rulebook:
     return hub.resource(_rulebook)
 
 
-def assess(hub: Hub, incident: Incident, evidence: Evidence) -> Assessment:
-    return rulebook(hub).assess(evidence, caused_by_disaster=incident.caused_by is not None)
+def assess(hub: Hub, incident: Incident, evidence: Evidence, *, is_received: bool = False) -> Assessment:
+    return rulebook(hub).assess(evidence, caused_by_disaster=incident.caused_by is not None, is_received=is_received)
 
 
 def assess_series(hub: Hub, incident: Incident, series: Series, announced: Boxes | None = None) -> Assessment:
@@ -42,7 +42,7 @@ def assess_series(hub: Hub, incident: Incident, series: Series, announced: Boxes
         announced,
         incident.hazards,
     )
-    return assess(hub, incident, evidence)
+    return assess(hub, incident, evidence, is_received=True)
 
 
 async def evaluate(hub: Hub, situation: Situation) -> Evaluation:

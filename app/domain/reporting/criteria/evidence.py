@@ -154,7 +154,7 @@ class Evidence:
             *["flooding"] * (not by_tsunami),
             *["landslide"] * (not by_the_ground),
         ]
-        if any(map(self.is_true, signs)):
+        if any(map(self.is_true, signs)) and not by_the_ground:
             certain.add(Hazard.STORM_FLOOD)
         elif any(map(self.may_be, signs)):
             possible.add(Hazard.STORM_FLOOD)

@@ -103,6 +103,7 @@ class _Verdict(NamedTuple):
     images_asked_for: bool
     caused_by_disaster: bool
     better: tuple[IncidentKind, Form] | None = None
+    is_received: bool = False
 
 
 class Rulebook:
@@ -118,7 +119,8 @@ class Rulebook:
         self._tests_for = cache(self._select_tests)
         self._answer = lru_cache(maxsize=1024)(self._write_answer)
 
-    def assess(self, evidence: Evidence, *, caused_by_disaster: bool = False) -> Assessment:
+    def assess(self, evidence: Evidence, *, caused_by_disaster: bool = False, is_received: bool = False) -> Assessment:
+        """`is_received` words the advice for a receipt."""
         outcomes, better = self._outcomes(evidence), None
         is_met = YES in outcomes.values()
         is_a_known_disaster = is_met and evidence.kind is IncidentKind.DISASTER
@@ -133,7 +135,7 @@ class Rulebook:
                 better = other.kind, next(filter(None, (self.rules[name].form for name in found)), _usual_form(other))
         images = evidence.may_be("high_social_impact") or evidence.may_be("beyond_local_capacity")
         return self._answer(
-            _Verdict(tuple(outcomes.items()), _usual_form(evidence), images, caused_by_disaster, better)
+            _Verdict(tuple(outcomes.items()), _usual_form(evidence), images, caused_by_disaster, better, is_received)
         )
 
     def _outcomes(self, evidence: Evidence) -> Outcomes:
@@ -171,7 +173,7 @@ class Rulebook:
             matched=tuple(map(_as_match, matched)),
             possible=tuple(map(_as_match, possible)),
         )
-        return assessment.model_copy(update={"advice": "".join(_advise(assessment, verdict.caused_by_disaster))})
+        return assessment.model_copy(update={"advice": "".join(_advise(assessment, verdict))})
 
 
 def _usual_form(evidence: Evidence) -> Form:
@@ -187,7 +189,8 @@ def _as_match(rule: Rule) -> Match:
     return Match(id=rule.id, clause=rule.clause, edition=rule.edition, text=rule.text, duty=rule.duty)
 
 
-def _advise(assessment: Assessment, caused_by_disaster: bool) -> Iterable[str]:
+def _advise(assessment: Assessment, verdict: _Verdict) -> Iterable[str]:
+    to_the_prefecture = "この報告は都道府県に届きました。" if verdict.is_received else "都道府県へ報告してください。"
     if not assessment.owes_report:
         yield "今の内容は即報基準に該当しません。判断に迷うときは報告してください（第1-5(1)）。"
         return
@@ -200,15 +203,15 @@ def _advise(assessment: Assessment, caused_by_disaster: bool) -> Iterable[str]:
             yield "即報基準に該当します。"
         yield "直接即報基準に該当するおそれがあります。おそれがある間は、都道府県に加えて消防庁へも第1報を報告してください。"
     elif assessment.report_to_fdma:
-        yield "即報基準に該当します。報告先は都道府県で、消防庁へは都道府県が報告します。"
+        yield f"即報基準に該当します。{to_the_prefecture}消防庁へは都道府県が報告します。"
     elif assessment.report_to_prefecture:
-        yield "都道府県の報告基準に該当します。報告先は都道府県です。"
+        yield f"都道府県の報告基準に該当します。{to_the_prefecture}"
     else:
-        yield "報告の基準に該当するおそれがあります。おそれの段階から、分かる範囲の報告が必要です。"
+        yield f"報告の基準に該当するおそれがあります。{'' if verdict.is_received else '分かる範囲で'}{to_the_prefecture}"
     yield f"様式は{assessment.form.label}、第1報は覚知から30分以内が原則です。"
     if assessment.better_kind:
         yield f"内容は「{assessment.better_kind.label}」の基準に当たるようです。事案の種別は都道府県が変更できます。"
     if assessment.send_images:
         yield "可能なら画像情報も送ってください。"
-    if caused_by_disaster:
+    if verdict.caused_by_disaster:
         yield "災害に起因するため、特に求められない限りこの即報は省略できます。被害は災害の報告（第4号様式）に含めてください。"
