@@ -44,6 +44,9 @@ def drill(
 ) -> None:
     """Start a Kumamoto hub, play an invented drill through its API, and keep serving. No SOKUHO_* setting is read."""
     from app.cli.drill_script import play
+    from app.domain.access.accounts import AccountIn
+    from app.domain.common.agencies import Role
+    from app.services.access.demonstration import let_in
 
     for name in [name for name in os.environ if name.upper().startswith("SOKUHO_")]:
         del os.environ[name]  # they may name a real database or mail server
@@ -65,8 +68,10 @@ def drill(
             f"\nThe relay issued {played.last_bulletin['number']} bulletins by itself. The last is:"
             f"\n  {played.last_bulletin['subject']}\n"
         )
+        officer = await let_in(hub, AccountIn(login="kunren", name="訓練 当直", role=Role.ADMIN))
         lines = {
-            "Console": f"{url}/#token={token}",
+            "Console": f"{url}/#token={officer.token}",
+            "Sign-in": f"{officer.login} / {officer.password}",
             "API pages": f"{url}/docs",
             "Totals": f"{url}/v1/incidents/{played.totals['incident']['id']}/totals",
             "Token": token,

@@ -23,7 +23,7 @@ import { HOME, PAGES, TABS } from "./pages.js";
 import { heading, pageHeading, pageTitle, topBar } from "./parts/frame.js";
 import { signInAgain, signOut } from "./parts/signing-in.js";
 import { actions, button, notice, toast } from "./parts/widgets.js";
-import { signInView } from "./views/sign-in.js";
+import { activationView, signInView } from "./views/sign-in.js";
 
 const REFUSED = "sokuho.refused";
 // A few consoles stand at the prefecture, but a hundred municipalities may each have one open.
@@ -69,7 +69,9 @@ async function route() {
     redraw();
     const draw = await view.load();
     if (visit !== page.visit) return;
-    fill(main, incident ? draw(incident, new URLSearchParams(query)) : draw(new URLSearchParams(query)));
+    const content = await (incident ? draw(incident, new URLSearchParams(query)) : draw(new URLSearchParams(query)));
+    if (visit !== page.visit) return;
+    fill(main, content);
     scrollTo(0, 0);
   } catch (problem) {
     if (visit !== page.visit) return;
@@ -146,6 +148,8 @@ async function begin() {
 
 async function start() {
   takeTokenFromAddress();
+  const invitation = /^#invitation=(.+)/.exec(location.hash)?.[1];
+  if (invitation) return fill(main, activationView(invitation));
   if (!credentials.get()) return fill(main, signInView({ refused: sessionStorage.getItem(REFUSED) }));
   let answered;
   try {

@@ -13,6 +13,7 @@ from app.domain.common.problems import field_errors
 from app.domain.common.text import Name
 from app.domain.duties.deadlines import Deadline
 from app.domain.duties.routing_table import Routing
+from app.domain.register.naming.policy import NamingPolicy
 from app.domain.reporting.criteria.rules import OwnRule
 from app.domain.reporting.sections.facts import SeismicIntensity
 
@@ -49,6 +50,7 @@ class Profile(Model):
     tsunami_areas: tuple[TsunamiArea, ...] = Field(default=(), title="津波予報区")
     office_check_from: SeismicIntensity | None = Field(default=None, title="庁舎の点検を求める震度")
     routing: Routing = Field(default=Routing(), title="部局別の報告経路")
+    naming: NamingPolicy = Field(default=NamingPolicy(), title="安否不明者の氏名の公表")
 
     @model_validator(mode="after")
     def _only_adds(self) -> Self:

@@ -92,6 +92,7 @@ async def erase_details(connection: Any, family: Sequence[UUID], now: datetime, 
         family,
     )
     await _erase_telling_references(connection, family, mask_all)
+    await connection.execute("UPDATE name_tips SET said = NULL, caller = NULL WHERE incident_id = ANY($1)", family)
     for table in ("casualty_links", "casualty_determinations"):
         await connection.execute(f"UPDATE {table} SET reason = NULL WHERE incident_id = ANY($1)", family)
     await connection.execute(

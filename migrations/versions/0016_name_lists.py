@@ -1,4 +1,4 @@
-"""People from reports, rulings made from the register, clearances, published lists of names, and tips."""
+"""People from reports, and rulings made from the register."""
 
 import sqlalchemy as sa
 from alembic import op

@@ -195,6 +195,19 @@ async def test_a_sector_form_can_be_read_along_its_route_and_nowhere_else(start_
     ok(await department.delete(url), 403)
 
 
+async def test_a_department_reads_only_the_files_of_the_routes_that_name_it(start_site):
+    site = await start_site("35", relay_approval=True)
+    incident = await site.operator.open_incident()
+    housing = await site.new_agency("housing", "department", "住宅課")
+    ports = await site.new_agency("ports", "department", "港湾課")
+    report = (await site.operator.report(incident, municipality="山口市", figures={"homes_destroyed": 1}))["id"]
+    upload = await site.operator.post(f"/v1/incidents/{incident}/reports/{report}/attachments", content=b"%PDF-1.7")
+    file = ok(upload)["id"]
+    entries = f"/v1/incidents/{incident}/routed-reports/housing.department.flash/entries"
+    await site.operator.send_json(entries, {"attachments": [file]})
+    assert [(await each.get(f"/v1/attachments/{file}")).status_code for each in (housing, ports)] == [200, 404]
+
+
 async def test_prefecture_without_a_table_owes_nothing(site):
     incident = await site.operator.open_incident()
     assert (await site.operator.read(f"/v1/incidents/{incident}/routed-reports"))["items"] == []

@@ -9,7 +9,7 @@ import { dayAndTime, relative } from "../lib/times.js";
 import { matchList } from "../parts/reports.js";
 import { standing } from "../parts/standing.js";
 import { taskList } from "../parts/tasks.js";
-import { actionButton, actions, badge, card, empty, fold, linkButton, statusBadge } from "../parts/widgets.js";
+import { actionButton, actions, badge, card, empty, fold, linkButton, notice, statusBadge } from "../parts/widgets.js";
 
 const SILENT_NAMED = 12;
 
@@ -18,6 +18,10 @@ export function situationView(incident) {
   const read = (step) => () => get(pathOf(incident, step));
   return [
     session.isPrefecture && incident.kind === "disaster" && live(read("silent-municipalities"), (silent) => silentTowns(incident, silent)),
+    session.publicRelease &&
+      session.canReport &&
+      session.me.agency.kind === "municipality" &&
+      live(read("name-lists/progress"), ({ waiting }) => waiting > 0 && awaitedClearances(incident, waiting)),
     tiles,
     h(
       "div.columns",
@@ -33,6 +37,13 @@ export function situationView(incident) {
       ),
   ];
 }
+
+const awaitedClearances = (incident, count) =>
+  notice(
+    "warn",
+    `安否不明の住民${count}人について、氏名を公表できるかの回答を都道府県が待っています。`,
+    actions(linkButton("確認する", linkTo(incident, "names"), { class: "primary" })),
+  );
 
 const openDialog = async (name, incident) => (await import(`../dialogs/${name}.js`)).openDialog(incident);
 

@@ -12,6 +12,7 @@ _NOUNS = {
     "bulletin": "消防庁報告",
     "casualty": "名簿",
     "casualty_link": "名簿の照合",
+    "clearance": "氏名公表の可否",
     "contact": "連絡先",
     "contacts": "連絡先",
     "delivery": "消防庁への送信",
@@ -33,6 +34,7 @@ _NOUNS = {
     "sheet": "表",
     "task": "要対応",
     "telegram": "気象庁の電文",
+    "tip": "寄せられた情報",
     "token": "トークン",
     "webhook": "Webhook",
 }

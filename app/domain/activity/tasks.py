@@ -20,7 +20,7 @@ class TaskStatus(Choice):
     DONE = "done", "完了"
 
 
-@with_config(json_schema_serialization_defaults_required=False)
+@with_config(json_schema_extra={"required": ["label"]})
 class TaskAction(TypedDict):
     """画面のボタン。`view`（`query` つき）を開くか、`dialog` を表示します"""
 

@@ -1,16 +1,20 @@
 """A prefecture's routing table: who passes which sector's report to whom, and by when."""
 
+import re
 from collections import Counter
 from typing import Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
+from app.domain.common.agencies import Agency
 from app.domain.common.models import Choice, Model
 from app.domain.common.text import Line, Name
 from app.domain.duties.deadlines import EntryId, Period
 from app.domain.duties.sectors import Sector
 from app.domain.reporting.incidents import IncidentKind
 from app.domain.reporting.sections.schools import SchoolKind
+
+_ANY_DEPARTMENT = re.compile("関係部|各部")
 
 
 class RoutingLevel(Choice):
@@ -71,6 +75,12 @@ class RoutingRow(_Entry):
     forms: Line | None = None
     reported_by: Line | None = None
     subject: Line | None = None
+
+    def passes_through(self, department: Agency) -> bool:
+        """By its name or id. A row that names departments only as 関係部 or 各部 passes through any."""
+        titles = [title for leg in self.legs for title in (leg.sender, leg.recipient)]
+        named = {part for title in titles for part in (title, *re.split("[、・]", title))}
+        return bool({department.name, department.id} & named) or any(map(_ANY_DEPARTMENT.search, titles))
 
 
 class SchoolDesk(_Entry):

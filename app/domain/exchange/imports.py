@@ -8,6 +8,7 @@ from uuid import UUID
 
 from pydantic import AfterValidator, ConfigDict, Field
 
+from app.domain.access.accounts import InvitedAccount
 from app.domain.access.contacts import RouteStep
 from app.domain.common.models import Model, Notice, View
 from app.domain.common.places import MunicipalityCode, PastMoment
@@ -159,6 +160,15 @@ class ImportResult(View):
     criteria: Annotated[Assessment | None, Field(title="即報基準の判定", description="報告が1件のとき")] = None
     direct_report: Annotated[list[str], Field(title="消防庁への直接即報も必要な市町村など")] = []
     fdma_contacts: Annotated[list[RouteStep], Field(title="消防庁の連絡先", description="直接即報が必要なとき")] = []
+    warnings: list[Notice]
+
+
+class StaffImport(View):
+    model_config = ConfigDict(title="職員一覧の取込の結果")
+
+    dry_run: bool
+    records: Annotated[RecordCounts, Field(title="件数")]
+    invited: Annotated[list[InvitedAccount], Field(title="招待した人", description="確認のみのときは空")]
     warnings: list[Notice]
 
 

@@ -27,6 +27,7 @@ FOR_EVERYONE = {
     "bulletin.issued": "消防庁への報告を発出",
     "round.called": "一斉照会を実施",
     "round.cancelled": "一斉照会を取り消し",
+    "name_list.published": "安否不明者の氏名を公表",
     "release.published": "被害状況を公表",
     "release.withdrawn": "公表を取りやめ",
 }

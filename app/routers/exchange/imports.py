@@ -5,9 +5,10 @@ from starlette.datastructures import UploadFile
 
 from app.documents.sheets.grid import MAX_BYTES
 from app.domain.common.problems import Invalid
-from app.domain.exchange.imports import ImportOptions, ImportPreview, ImportResult, ReadingOptions
+from app.domain.exchange.imports import ImportOptions, ImportPreview, ImportResult, ReadingOptions, StaffImport
 from app.routers.common import AdminCall, Call, IncidentId, ReporterCall, body_limit, new_router
-from app.services.exchange import agency_imports, imports
+from app.routers.common.calls import ManagerCall
+from app.services.exchange import agency_imports, imports, staff_imports
 
 router = new_router("表の取込")
 
@@ -83,3 +84,10 @@ async def import_agencies(
 ) -> ImportResult:
     """見出しは 機関 ID、種別、名称、管轄する市町村（「、」区切り）。登録済みの ID は名称と管轄を更新します。"""
     return _answer(await agency_imports.import_agencies(call.hub, call.actor, await _file(call), options), response)
+
+
+@router.post("/account-imports", openapi_extra=_UPLOAD, summary="職員一覧を取り込み、招待する")
+@body_limit(MAX_BYTES + _FORM_OVERHEAD)
+async def import_staff(call: ManagerCall, options: Annotated[ReadingOptions, Query()]) -> StaffImport:
+    """見出しは ログイン名、氏名、機関、役割、メール。登録済みのログイン名は、所属と役割を更新します。"""
+    return await staff_imports.import_staff(call.hub, call.actor, await _file(call), options)

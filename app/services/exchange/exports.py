@@ -23,6 +23,7 @@ from app.services.common.hub import Hub
 from app.services.counting import totals, trends
 from app.services.exchange.agency_imports import AGENCIES
 from app.services.exchange.imports import PEOPLE
+from app.services.exchange.staff_imports import STAFF
 
 MUNICIPALITIES = "municipalities"
 _POINTS_AT_MOST = 2_000
@@ -60,7 +61,7 @@ async def over_time(hub: Hub, incident_id: UUID, file_format: Format, municipali
 
 
 async def template(hub: Hub, actor: Actor, name: str, file_format: Format, form: Form | None) -> Export:
-    lists = {kind.name: kind for kind in (PEOPLE, AGENCIES, *report_lists())}
+    lists = {kind.name: kind for kind in (PEOPLE, AGENCIES, STAFF, *report_lists())}
     if name == MUNICIPALITIES:
         own = [each for each in hub.prefecture.municipalities.values() if actor.agency.covers(each.code)]
         listing = blank_listing(own, form)

@@ -10,7 +10,7 @@ from app.domain.register.casualties.counts import Census
 from app.domain.register.casualties.register import Doubt
 from app.services.activity import tasks
 from app.services.common.hub import Hub
-from app.services.register import marks, matching, reported_people
+from app.services.register import marks, matching, reported_people, sought
 from app.services.register.family import Family, family_of
 from app.services.register.matching import Counted
 from app.services.reporting import incidents
@@ -59,6 +59,7 @@ async def _review(hub: Hub, family: Family) -> None:
         statements = await store.statements(connection, family.root.id)
         await _mark_totals(hub, family, counted)
         await tasks.sync(hub, family.root, _KIND, _needs(counted.census))
+        await sought.keep_clearance_tasks(hub, family)
         if not counted.stamps:
             await session.exec(delete(MatchingRow).where(this))
         elif counted.matches_current:

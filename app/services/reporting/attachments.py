@@ -91,13 +91,17 @@ async def listing(
 
 
 async def _is_routed_to(hub: Hub, actor: Actor, row: AttachmentRow) -> bool:
-    """A file named in a routed report goes up that route: to the area's regional office and the departments."""
+    """A file named in a routed report goes up that route: to the area's regional office and that route's departments."""
     if actor.agency.kind not in (AgencyKind.REGIONAL_OFFICE, AgencyKind.DEPARTMENT):
         return False
-    naming = select(RoutedEntryRow.seq).where(col(RoutedEntryRow.attachments).contains([str(row.id)]))
+    naming = select(RoutedEntryRow.report).where(col(RoutedEntryRow.attachments).contains([str(row.id)]))
     async with hub.db.session() as session:
         area = (await session.exec(select(ReportRow.area).where(ReportRow.id == row.report_id))).one()
-        return may_see(actor, municipality_code(area)) and (await session.exec(naming.limit(1))).first() is not None
+        row_ids = {report.partition(".")[0] for report in await session.exec(naming)}
+    if not row_ids or not may_see(actor, municipality_code(area)):
+        return False
+    routes = [each for each in hub.profile.routing.routes if each.id in row_ids]
+    return actor.agency.kind is AgencyKind.REGIONAL_OFFICE or any(each.passes_through(actor.agency) for each in routes)
 
 
 async def _may_read(hub: Hub, actor: Actor, row: AttachmentRow) -> bool:
