@@ -50,7 +50,7 @@ class Profile(Model):
     tsunami_areas: tuple[TsunamiArea, ...] = Field(default=(), title="津波予報区")
     office_check_from: SeismicIntensity | None = Field(default=None, title="庁舎の点検を求める震度")
     routing: Routing = Field(default=Routing(), title="部局別の報告経路")
-    naming: NamingPolicy = Field(default=NamingPolicy(), title="安否不明者の氏名の公表")
+    naming: NamingPolicy = Field(default=NamingPolicy(), title="氏名の公表")
 
     @model_validator(mode="after")
     def _only_adds(self) -> Self:

@@ -90,7 +90,7 @@ async def test_tokens_contacts_and_webhooks_are_kept_on_their_pages(start_site, 
 
     await tab(page, "連絡先")
     await page.get_by_role("button", name="変更").first.click()
-    await dialog(page).locator("[name='/tested_on']").fill("2026-04-01")
+    await dialog(page).get_by_label("疎通を確認した日").fill("2026-04-01")
     await press(page, "保存する")
     await expect(page.locator("main")).to_contain_text("2026-04-01")
 

@@ -13,11 +13,11 @@ async def test_a_name_is_entered_cleared_published_tipped_and_found(start_site, 
     await tab(officer, "名簿・安否")
     await press(officer, "1人を登録")
     await dialog(officer).locator("[name='/category']").select_option(index=4)
+    await dialog(officer).locator("select[name='/municipality']").select_option(label="八代市")
     for box, typed in (("name", "架空 花子"), ("kana", "カクウ ハナコ"), ("home", "八代市本町1-2-3")):
         await dialog(officer).locator(f"[name='/{box}']").fill(typed)
     await press(officer, "登録する")
     await expect(officer.locator(".glance")).to_contain_text("確認待ち1人")
-    await officer.keyboard.press("Escape")
 
     town = await open_console(url, scene.city)
     await town.get_by_role("link", name="確認する").click()
@@ -44,5 +44,6 @@ async def test_a_name_is_entered_cleared_published_tipped_and_found(start_site, 
     await press(officer, "記録を変更")
     await dialog(officer).locator("[name='/category']").select_option('"safe"')
     await press(officer, "保存する")
+    await expect(officer.locator("dialog[open]")).to_have_count(0)
     await tab(officer, "名簿・安否")
     await expect(officer.locator(".glance")).to_contain_text("公表中0人所在判明1人")

@@ -52,7 +52,7 @@ async def test_an_alert_holds_nothing_that_a_reporter_typed(start_relay, mail):
     incident = await site.operator.open_incident()
     await report(site, incident, figures={"deaths": 1}, overview={"summary": "目印太郎さん宅が倒壊"})
     await wait(site, minutes=1)
-    assert any("承認" in each.text for each in to(mail, OFFICER))
+    assert any("判断を待っています" in each.text for each in to(mail, OFFICER))
     assert not any("目印" in each.subject + each.text for each in to(mail, OFFICER))
 
 
@@ -73,6 +73,7 @@ async def test_a_municipality_is_told_that_it_owes_a_report_that_it_is_late_and_
     await wait(site, seconds=10)
     assert len(to(mail, TOWN)) == 2
     await report(site, incident, await site.client_for(UKI), figures={"deaths": 0})
+    await wait(site, minutes=1)
     await site.operator.send_json(f"/v1/incidents/{incident}/rounds", {"due_at": "2026-07-30T06:00"})
     await wait(site, seconds=10)
     assert len(to(mail, TOWN)) == 3

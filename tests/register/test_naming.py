@@ -147,9 +147,15 @@ async def test_the_page_and_the_files_say_the_same_are_not_kept_and_erasure_reac
     assert "<b>" not in page.text
 
     await desk.scene.send("close", 200, reason="対応終了")
-    ok(await desk.site.admin.post(desk.scene.url("erasure"), json={"reason": "保存期間の満了"}))
+    ok(
+        await desk.site.admin.post(
+            desk.scene.url("erasure"),
+            json={"incident_name": (await desk.site.operator.read(desk.scene.url("")[:-1]))["name"]},
+        )
+    )
     assert await desk.public() == {1: []}
-    assert not any(each in await stored_text(desk.site) for each in ("花子", "目印"))
+    stored = await stored_text(desk.site)
+    assert not any(each in stored for each in ("花子", "目印"))
 
 
 async def test_a_tip_opens_a_task_and_changes_nothing(desk):
@@ -194,7 +200,7 @@ async def test_a_towns_own_text_never_tells_it_who_is_in_another_register(desk):
     report = await scene.city.report(scene.incident, overview={"summary": summary})
 
     async def own_text():
-        return (await scene.city.read(scene.url(f"reports/{report['id']}")))["overview"]["summary"]
+        return (await scene.city.read(scene.url(f"reports/{report['id']}")))["sections"]["overview"]["summary"]
 
     seen = [await own_text()]
     await scene.link(theirs, await desk.sought({"name": "無名 氏"}, scene.city))

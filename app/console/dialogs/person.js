@@ -1,5 +1,5 @@
 // One record of the register: what it says, what callers have said, and the ways to add to either.
-import { get, list, patchJson, post } from "../lib/api.js";
+import { all, get, patchJson, post } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { agencyName, pathOf, session } from "../lib/session.js";
 import { dayAndTime } from "../lib/times.js";
@@ -51,7 +51,7 @@ export async function showRecord(incident, id, changed) {
   const path = pathOf(incident, "casualties", id);
   const [record, tips, boxes] = await Promise.all([
     get(path),
-    session.isPrefecture ? list(`${path}/tips`) : [],
+    session.isPrefecture ? all(`${path}/tips`) : [],
     propertiesOf("CasualtyIn"),
   ]);
   const worded = (name) => (name === "municipality" ? agencyName(record[name]) : inWords(boxes[name], record[name]));

@@ -1,5 +1,5 @@
 // Publishing the names of the unaccounted for: a town clears its residents, and the prefecture publishes in stages.
-import { get, list, post } from "../lib/api.js";
+import { all, get, post } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { SEXES } from "../lib/labels.js";
 import { live } from "../lib/live.js";
@@ -51,7 +51,7 @@ function progressCard(incident, progress) {
 
 /** Nobody is ticked to begin with: each tick says that this person has been looked up. */
 async function clear(incident, { needs_family_consent: needsConsent }) {
-  const residents = await list(pathOf(incident, "clearances"));
+  const residents = await all(pathOf(incident, "clearances"));
   const options = { title: "氏名を公表できるか回答する", incident, wide: true };
   if (!residents.length) return dialog(options, empty("確認する人はいません。"));
   const row = ({ id, name, kana, birth_date: born, home, home_municipality: town, state }) =>
@@ -109,7 +109,7 @@ function publishing(incident) {
     );
   }
   async function history() {
-    const lists = await list(path);
+    const lists = await all(path);
     const save = ({ id, number }, extension, label) =>
       downloadButton(label, `${path}/${id}.${extension}`, fileName(incident, `安否不明者_第${number}報.${extension}`));
     const line = (each) =>

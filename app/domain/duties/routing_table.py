@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from typing import Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
@@ -13,8 +14,6 @@ from app.domain.duties.deadlines import EntryId, Period
 from app.domain.duties.sectors import Sector
 from app.domain.reporting.incidents import IncidentKind
 from app.domain.reporting.sections.schools import SchoolKind
-
-_ANY_DEPARTMENT = re.compile("関係部|各部")
 
 
 class RoutingLevel(Choice):
@@ -76,11 +75,12 @@ class RoutingRow(_Entry):
     reported_by: Line | None = None
     subject: Line | None = None
 
-    def passes_through(self, department: Agency) -> bool:
-        """By its name or id. A row that names departments only as 関係部 or 各部 passes through any."""
+    def passes_through(self, department: Agency, departments: Iterable[Agency]) -> bool:
+        """By its name or id. A row that names none of the registered `departments` does not say which, so any."""
         titles = [title for leg in self.legs for title in (leg.sender, leg.recipient)]
         named = {part for title in titles for part in (title, *re.split("[、・]", title))}
-        return bool({department.name, department.id} & named) or any(map(_ANY_DEPARTMENT.search, titles))
+        known = {each.id for each in departments if {each.name, each.id} & named}
+        return department.id in known or not known
 
 
 class SchoolDesk(_Entry):

@@ -1,7 +1,7 @@
-from typing import Literal
+from typing import Annotated, Literal
 from uuid import UUID
 
-from fastapi import Response
+from fastapi import Path, Response
 from fastapi.responses import HTMLResponse
 
 from app.documents import name_lists as documents
@@ -23,6 +23,8 @@ from app.routers.common import IncidentId, OpenCall, OperatorCall, ReporterCall,
 from app.routers.common.downloads import download
 from app.services.register import clearances, name_lists, tips
 
+RecordId = Annotated[UUID, Path(description="記録の ID")]
+
 router = new_router("安否不明者の氏名の公表")
 
 # A name that has left the list must not live on in a cache or a search engine.
@@ -34,7 +36,7 @@ _FILES = {MEDIA_TYPES[each]: {"schema": {"type": "string", "format": "binary"}} 
 @router.post(
     "/incidents/{incident_id}/casualties/{casualty_id}/clearance", status_code=201, summary="氏名を公表できるか回答する"
 )
-async def clear_name(call: ReporterCall, incident_id: IncidentId, casualty_id: UUID, body: ClearanceIn) -> Cleared:
+async def clear_name(call: ReporterCall, incident_id: IncidentId, casualty_id: RecordId, body: ClearanceIn) -> Cleared:
     """住所地の市町村か、代理の都道府県が回答します。記録の氏名や住所が変わると、確認し直しになります。"""
     return await clearances.record(call.hub, call.actor, incident_id, [casualty_id], body)
 
@@ -77,7 +79,10 @@ async def list_name_lists(call: OperatorCall, incident_id: IncidentId) -> Page[N
     responses={200: {"description": "ファイル", "content": _FILES}},
 )
 async def download_name_list(
-    call: OperatorCall, incident_id: IncidentId, list_id: UUID, extension: Literal["pdf", "xlsx"]
+    call: OperatorCall,
+    incident_id: IncidentId,
+    list_id: Annotated[UUID, Path(description="一覧の ID")],
+    extension: Literal["pdf", "xlsx"],
 ) -> Response:
     """いま載っている人だけが入ります。渡した後のファイルからは消せません。"""
     [names] = await name_lists.of_incident(call.hub, call.actor, incident_id, list_id)
@@ -102,11 +107,11 @@ async def show_public_name_lists(call: OpenCall) -> HTMLResponse:
 @router.post(
     "/incidents/{incident_id}/casualties/{casualty_id}/tips", status_code=201, summary="寄せられた情報を記録する"
 )
-async def take_tip(call: OperatorCall, incident_id: IncidentId, casualty_id: UUID, body: TipIn) -> Tip:
+async def take_tip(call: OperatorCall, incident_id: IncidentId, casualty_id: RecordId, body: TipIn) -> Tip:
     """名簿は変わりません。確かめるための要対応が開きます。"""
     return await tips.take(call.hub, call.actor, incident_id, casualty_id, body)
 
 
 @router.get("/incidents/{incident_id}/casualties/{casualty_id}/tips", summary="寄せられた情報（新しい順）")
-async def list_tips(call: OperatorCall, incident_id: IncidentId, casualty_id: UUID) -> Page[Tip]:
+async def list_tips(call: OperatorCall, incident_id: IncidentId, casualty_id: RecordId) -> Page[Tip]:
     return Page(items=await tips.about(call.hub, call.actor, incident_id, casualty_id), next=None)

@@ -100,8 +100,11 @@ async def _is_routed_to(hub: Hub, actor: Actor, row: AttachmentRow) -> bool:
         row_ids = {report.partition(".")[0] for report in await session.exec(naming)}
     if not row_ids or not may_see(actor, municipality_code(area)):
         return False
+    departments = [each for each in (await agencies.all_agencies(hub)).values() if each.kind is AgencyKind.DEPARTMENT]
     routes = [each for each in hub.profile.routing.routes if each.id in row_ids]
-    return actor.agency.kind is AgencyKind.REGIONAL_OFFICE or any(each.passes_through(actor.agency) for each in routes)
+    return actor.agency.kind is AgencyKind.REGIONAL_OFFICE or any(
+        each.passes_through(actor.agency, departments) for each in routes
+    )
 
 
 async def _may_read(hub: Hub, actor: Actor, row: AttachmentRow) -> bool:

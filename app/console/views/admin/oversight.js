@@ -1,5 +1,5 @@
 // Whether the hub is ready for a real night, and who has done what on it.
-import { download, get, list, post } from "../../lib/api.js";
+import { all, download, get, list, post } from "../../lib/api.js";
 import { fill, h } from "../../lib/dom.js";
 import { session } from "../../lib/session.js";
 import { dayAndTime } from "../../lib/times.js";
@@ -14,7 +14,7 @@ const line = (level, words, ...more) => h("li", statusBadge(LEVELS, level), h("d
 
 /** Read once, and not live: each reading connects to the mail server. */
 export async function checklistView() {
-  const [findings, accounts, agencies] = await Promise.all([get("v1/findings"), list("v1/accounts"), list("v1/agencies")]);
+  const [findings, accounts, agencies] = await Promise.all([get("v1/findings"), list("v1/accounts"), all("v1/agencies")]);
   const towns = agencies.filter(({ kind }) => kind === "municipality");
   const step = (lacking, words, page) =>
     line(lacking ? "warning" : "ok", words + (Number.isInteger(lacking) && lacking ? `（残り${lacking}）` : ""), linkButton("開く", `#/admin/${page}`));

@@ -1,5 +1,5 @@
 // Those whom the hub hears from and writes to: agencies, contacts and webhooks.
-import { list, patchJson, post, remove } from "../../lib/api.js";
+import { all, patchJson, post, remove } from "../../lib/api.js";
 import { h } from "../../lib/dom.js";
 import { live } from "../../lib/live.js";
 import { agencyName, readAgencies, session } from "../../lib/session.js";
@@ -54,7 +54,7 @@ export async function agenciesView() {
   return card(
     { title: "機関", note: "電話は「報告のない市町村」に出ます。メールには、報告の依頼と督促が届きます。", tools: actionButton("機関を登録", add) },
     live(
-      () => list("v1/agencies"),
+      () => all("v1/agencies"),
       (items) => listOf(items, ["名称", "種別", "管轄", "電話", "メール"], cells, (each) => plain("変更", () => edit(each))),
     ),
   );
@@ -89,7 +89,7 @@ export async function contactsView() {
   return card(
     { title: "連絡先", tools },
     live(
-      () => list("v1/contacts"),
+      () => all("v1/contacts"),
       (items) => listOf(items, ["窓口", "宛先", "手段", "回線", "時間帯", "番号・アドレス", "試験日"], cells, buttons),
     ),
   );
@@ -125,7 +125,7 @@ export function webhooksView() {
   return card(
     { title: "Webhook", tools: actionButton("Webhook を登録", add) },
     live(
-      () => list("v1/webhooks"),
+      () => all("v1/webhooks"),
       (items) => listOf(items, ["名称", "URL", "状態", "届かなかった通知"], cells, buttons),
     ),
   );

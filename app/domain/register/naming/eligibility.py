@@ -53,7 +53,7 @@ def named(content: Content, fields: Sequence[NamedField], prefecture: Prefecture
         "name": bare_name(content.get("name")),
         "kana": bare_name(content.get("kana")),
         "address": home_of(content, prefecture).address,
-        "age": int(str(age)) if str(age).isdecimal() else age,
+        "age": int(years) if (years := str(age).removesuffix("歳")).isdecimal() else age,
         "sex": None if sex == Sex.UNKNOWN else sex,
     }
     return NamedPerson.model_validate({key: whole[key] for key in fields})

@@ -16,7 +16,7 @@ _NUMBER = re.compile(rf"\d+|[{_KANJI_DIGIT}]+(?=丁目|番地|番(?![町丁])|�
 _PLACE_NAME = re.compile(r"[一-龥々ぁ-んケヶノツッ]{2,12}")
 _ONLY_KANJI = re.compile(r"[一-龥々ケヶノツッ]{2,7}")
 _NOT_A_DISTRICT = re.compile(
-    "荘|団地|住宅|宿舎|寮|様|宅|病院|医院|施設|学校|会社|旅館|付近|近く|不明|不詳|隣|[方苑園館棟号屋家前裏横内寺]$"
+    "荘|団地|住宅|宿舎|寮|様|宅|病院|医院|施設|学校|会社|旅館|付近|近く|不明|不詳|隣|[方苑館棟号屋家]$|[ぁ-ん]園$"
     rf"|[{_KANJI_DIGIT}]{{2}}|[{_KANJI_DIGIT}](?:$|[のノ条])"
 )
 
@@ -33,6 +33,8 @@ def _district(rest: str) -> str:
     before = (rest[: number.start()] if number else rest).strip()
     name = re.sub(r"(?<=..)(?<![大十])小?字.*", "", before.removeprefix("大字").removeprefix("字"))
     is_of_the_name = number and rest[number.end() :].startswith(("条", "線", "地割", "区"))
+    if not number and name.endswith(("前", "裏", "横", "内", "園", "寺")):  # perhaps a landmark
+        return ""
     is_plain = (_PLACE_NAME if number else _ONLY_KANJI).fullmatch(name) and not _NOT_A_DISTRICT.search(name)
     return name if is_plain and not is_of_the_name else ""
 
