@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 BUNDLE ?= dist/wheels
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint openapi docs bench faults bundle wheel-check pins
+.PHONY: generators run test lint openapi docs bench faults bundle wheel-check pins
 
 ## Start a hub on its own PostgreSQL, play a drill through the API, and keep serving
 run: $(VENV)/.run
@@ -28,6 +28,12 @@ docs: $(VENV)/.dev
 
 bench: $(VENV)/.dev
 	status=0; $(BIN)/python -m benchmarks.speed $(ARGS) || status=1; $(BIN)/python -m benchmarks.reads && exit $$status
+
+## The client generators, for tests/test_generated_clients.py. Their requirements differ from the hub's, so they live apart
+generators: $(VENV)/.made
+	$(BIN)/python -m venv $(VENV)/generators
+	$(VENV)/generators/bin/pip install --quiet openapi-python-client==0.29.1
+	! command -v npm >/dev/null || npm install --silent --no-package-lock --prefix $(VENV)/generators openapi-typescript@7 typescript@5
 
 faults: $(VENV)/.dev
 	$(BIN)/python -m benchmarks.faults $(ARGS)

@@ -10,6 +10,7 @@ from starlette.routing import BaseRoute
 
 from app import __version__
 from app.api.examples import EVENT_STREAM, EXAMPLES
+from app.api.generators import suit_generators
 from app.api.labels import label_parameter, label_schema
 from app.domain.common.agencies import Role
 from app.domain.reporting.figures import CATALOGUE, Figure
@@ -224,6 +225,7 @@ def describe(routes: Sequence[BaseRoute]) -> dict[str, Any]:
     for status in ("429", "503"):
         components["responses"][status]["headers"] = _RETRY_AFTER
     document["tags"] = [{"name": name, "description": text} for name, text in _TAGS.items()]
+    suit_generators(document)
     return document
 
 

@@ -60,7 +60,8 @@ export function lazyFold(title, open, content, held = ["", {}]) {
 const resolve = (schema) => (schema.$ref ? schemas[schema.$ref.split("/").at(-1)] : schema);
 
 /** A property's alternatives other than null, the main one first. */
-const alternatives = (property) => (property.anyOf ?? [property]).map(resolve).filter(({ type }) => type !== "null");
+const alternatives = (property) =>
+  (property.anyOf ?? [property]).map(resolve).filter((each) => each.type !== "null" && !each["x-spellings"]);
 
 const valuesOf = (schema) =>
   schema.type === "boolean" ? [true, false] : (schema.enum ?? ("const" in schema ? [schema.const] : []));
@@ -71,7 +72,7 @@ const wordFor = (value, options) =>
 /** The schema of a section, or of one row of a list. */
 export function itemOf(property) {
   const [main] = alternatives(property);
-  return resolve(main.items ?? main);
+  return main.items ? alternatives(main.items)[0] : main;
 }
 
 export const isSection = (property) => Boolean(itemOf(property).properties);
@@ -93,7 +94,7 @@ export function control(property, pointer, initial, wanted) {
   if (main.properties)
     return h("fieldset.group", h("legend", title), fieldsOf(main.properties, pointer, initial, wanted));
   if (main.type === "array")
-    return h("fieldset.group", h("legend", title), many(resolve(main.items), pointer, initial ?? []));
+    return h("fieldset.group", h("legend", title), many(itemOf(main), pointer, initial ?? []));
 
   const attributes = { required: property.required, inputmode: main.type === "integer" && "numeric" };
   const mayBeUnconfirmed = main.format?.startsWith("date") && options.some((schema) => schema.const === UNCONFIRMED);

@@ -6,6 +6,7 @@ readers replay the reports, so that a store that has no history yet is slower, a
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from itertools import accumulate
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -116,6 +117,11 @@ async def _rewrite(hub: Hub, connection: Any, rewrites: Sequence[_Rewrite]) -> N
         await history.rewrite(connection, incident_id, area, each.since, rows, each.basis)
 
 
+def _a_turn_of(rewrites: Sequence[_Rewrite]) -> Sequence[_Rewrite]:
+    done = accumulate(each.reports for each in rewrites)
+    return rewrites[: 1 + sum(count < _A_WORKERS_TURN for count in done)]
+
+
 async def _lock(hub: Hub, incident_id: UUID) -> None:
     await hub.db.lock(f"history {incident_id}")
 
@@ -126,7 +132,10 @@ async def is_ready(hub: Hub, incident: Incident) -> bool:
         await connection.execute("SET LOCAL synchronous_commit = off")  # what is lost of it is made again
         await _lock(hub, incident.id)
         rewrites = await _to_rewrite(hub, connection, incident)
-        if len(rewrites) > 1 and sum(each.reports for each in rewrites) > A_READER_WAITS_FOR:
+        is_long = len(rewrites) > 1 and sum(each.reports for each in rewrites) > A_READER_WAITS_FOR
+        if is_long and incident.closed_at:  # the worker leaves the archive alone, so each reading makes some of it
+            await _rewrite(hub, connection, _a_turn_of(rewrites))
+        if is_long:
             return False
         await _rewrite(hub, connection, rewrites)
         return True
@@ -136,19 +145,17 @@ async def _take_a_turn(hub: Hub, incident: Incident) -> bool:
     """Whether there is more to do. A turn is short, since readers wait for its lock."""
     async with hub.db.transaction(), hub.db.connection() as connection:
         await _lock(hub, incident.id)
-        rewrites, turn = await _to_rewrite(hub, connection, incident), list[_Rewrite]()
-        while rewrites and sum(each.reports for each in turn) < _A_WORKERS_TURN:
-            turn.append(rewrites.pop())
-        await _rewrite(hub, connection, turn)
-        return bool(rewrites)
+        rewrites = await _to_rewrite(hub, connection, incident)
+        await _rewrite(hub, connection, turn := _a_turn_of(rewrites))
+        return len(turn) < len(rewrites)
 
 
-async def _incidents(hub: Hub) -> list[tuple[UUID, int]]:
+async def _incidents(hub: Hub, *, only_open: bool = False) -> list[tuple[UUID, int]]:
     """Those that count their own reports, the newest first, each with a number that grows with any change."""
     query = """SELECT id, version + (SELECT coalesce(sum(version), 0) FROM series WHERE incident_id = i.id)
-               FROM incidents i WHERE joined_into IS NULL ORDER BY opened_at DESC"""
+               FROM incidents i WHERE joined_into IS NULL AND (closed_at IS NULL OR NOT $1) ORDER BY opened_at DESC"""
     async with hub.db.connection() as connection:
-        return [(incident_id, int(version)) for incident_id, version in await connection.fetch(query)]
+        return [(incident_id, int(version)) for incident_id, version in await connection.fetch(query, only_open)]
 
 
 class _Versions(NamedTuple):
@@ -164,7 +171,7 @@ def _versions(_: Hub) -> _Versions:
 
 async def catch_up(hub: Hub) -> bool:
     """Whether there is more to do. An incident under a flood of reports waits: taking them comes first."""
-    now, (seen, done) = await _incidents(hub), hub.cache(_versions)
+    now, (seen, done) = await _incidents(hub, only_open=True), hub.cache(_versions)
     calm = [(key, version) for key, version in now if version - seen.get(key, 0) <= _A_FLOOD]
     seen.update(now)
     for incident_id, version in calm:
