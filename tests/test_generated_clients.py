@@ -57,7 +57,7 @@ async def test_a_python_client_reports_and_reads_its_receipt_and_the_totals(site
 def test_typescript_accepts_the_manuals_examples(tmp_path):
     run(tool("node_modules/.bin/openapi-typescript"), DOCUMENT, "-o", tmp_path / "hub.d.ts")
     manual = (ROOT / "docs/how-to/clients.md").read_text(encoding="utf-8")
-    examples = re.findall(r"\$HUB/v1/(\S+) [^']*?-d '(\{.*?\})'", manual, re.DOTALL)
+    examples = re.findall(r"\$HUB/v1/([\w/$]+) -H [^']*?-d '(\{.*?\})'", manual, re.DOTALL)
     schemas = {"tokens": "TokenIn", "incidents": "IncidentIn", "reports": "ReportIn"}
     lines = [
         f'export const example{n}: components["schemas"]["{schemas[path.rpartition("/")[2]]}"] = {body};'

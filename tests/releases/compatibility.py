@@ -80,7 +80,10 @@ class Comparison:
 
     def _content(self, old, new, sent):
         for media, body in self._resolve(self.old, old).get("content", {}).items():
-            counterpart = self._resolve(self.new, new).get("content", {}).get(media)
+            content = self._resolve(self.new, new).get("content", {})
+            if sent and media not in content and "application/octet-stream" in content:
+                continue  # any bytes are taken, under any type
+            counterpart = content.get(media)
             if counterpart is None:
                 yield f"{media} is gone"
             else:

@@ -7,6 +7,7 @@ import { pathOf, session } from "../lib/session.js";
 import { dayAndTime } from "../lib/times.js";
 import { amount, figureStatus, fromTyped, isUnsettled, labelOf, markedAmount, number } from "../parts/figures.js";
 import { field, formDialog, input, textarea } from "../parts/forms.js";
+import { isPlausible } from "../parts/report-questions.js";
 import { showReport } from "../parts/reports.js";
 import { actionButton, badge, button, card, empty, fold, notice, table, warnings } from "../parts/widgets.js";
 
@@ -146,14 +147,16 @@ function rule(incident, opened) {
   const first = keys.find((key) => area.figures[key] && isUnsettled(area.figures[key])) ?? keys[0];
 
   async function submit({ figures, reason }) {
+    const ruling = {
+      municipality: area.code,
+      unassigned: area.unassigned,
+      figures: fromTyped(figures),
+      reason,
+      claims_version: area.claims_version,
+    };
+    if (!(await isPlausible(incident, "rulings", ruling))) throw new Error("まだ確定していません。数を確かめてください。");
     try {
-      return await post(pathOf(incident, "rulings"), {
-        municipality: area.code,
-        unassigned: area.unassigned,
-        figures: fromTyped(figures),
-        reason,
-        claims_version: area.claims_version,
-      });
+      return await post(pathOf(incident, "rulings"), ruling);
     } catch (problem) {
       if (problem.code !== "claims_changed") throw problem;
       area = (await get(pathOf(incident, "reconciliation"))).items.find(({ name }) => name === area.name) ?? area;

@@ -235,6 +235,29 @@ def _need(item: AgencyObligations) -> tuple[str, Need] | None:
     )
 
 
+async def _last_to_speak(hub: Hub, picture: Totals, bound: Sequence[AgencyObligations]) -> list[Need]:
+    """Nothing is known of them, so no criterion binds them. Once most others have spoken, that is a warning sign."""
+    incident, count = picture.incident, len(picture.municipalities)
+    is_over = incident.closed_at or incident.joined_into or incident.response_ended_at
+    if is_over or not 0 < len(picture.silent) < count / 2 or not assessments.assess_totals(hub, picture).report_to_fdma:
+        return []
+    accounted_for = {each.agency for each in bound} | {
+        each.agency_id for each in await exemptions_in_force(hub, picture, {})
+    }
+    return [
+        Need(
+            key=f"{code} unheard",
+            title=f"{hub.prefecture.municipalities[code].name}からの報告がありません",
+            detail="ほかの大半の市町村は報告しています。被害が大きく、連絡できないのかもしれません。",
+            data={"agency": code, "rules": []},
+            agency_id=code,
+            priority=400,
+        )
+        for code in picture.silent
+        if code not in accounted_for
+    ]
+
+
 async def chase_reports(hub: Hub, picture: Totals) -> None:
     incident = picture.incident
     items: list[AgencyObligations] = []
@@ -243,6 +266,7 @@ async def chase_reports(hub: Hub, picture: Totals) -> None:
         items, next_change = await drawn_up(hub, picture, _DAILY_HISTORY_FOR_TASKS)
         next_change = earliest(next_change, assessments.next_by_the_clock(hub, picture))
     needs = list(filter(None, map(_need, items)))
+    needs += [(SILENT, need) for need in await _last_to_speak(hub, picture, items)]
     for kind in (OVERDUE, SILENT):
         await tasks.sync(hub, incident, kind, [need for its_kind, need in needs if its_kind == kind])
     async with hub.db.connection() as connection:
