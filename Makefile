@@ -27,7 +27,7 @@ docs: $(VENV)/.dev
 	$(BIN)/python -m app.settings.reference > docs/reference/settings.md
 
 bench: $(VENV)/.dev
-	status=0; $(BIN)/python -m benchmarks.speed $(ARGS) || status=1; $(BIN)/python -m benchmarks.reads && exit $$status
+	status=0; for each in "speed $(ARGS)" reads satellite; do $(BIN)/python -m benchmarks.$$each || status=1; done; exit $$status
 
 ## The client generators, for tests/test_generated_clients.py. Their requirements differ from the hub's, so they live apart
 generators: $(VENV)/.made

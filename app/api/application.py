@@ -5,6 +5,7 @@ from fastapi.middleware.asyncexitstack import AsyncExitStackMiddleware
 from starlette.middleware.cors import CORSMiddleware
 from starlette.types import ASGIApp
 
+from app.api.compression import CompressReads
 from app.api.middleware import Observed
 from app.api.pages import PAGES
 from app.api.routes import all_routes
@@ -14,7 +15,7 @@ from app.services.common.hub import Hub
 class _Application(FastAPI):
     def build_middleware_stack(self) -> ASGIApp:
         """`Observed` answers every error, in place of the framework's own layers for errors."""
-        stack: ASGIApp = Observed(AsyncExitStackMiddleware(self.router))
+        stack: ASGIApp = CompressReads(Observed(AsyncExitStackMiddleware(self.router)))
         if origins := self.state.hub.settings.cors_origins:
             exposed = ["ETag", "Retry-After", "X-Request-ID", "Content-Disposition"]
             return CORSMiddleware(stack, origins, allow_methods=["*"], allow_headers=["*"], expose_headers=exposed)

@@ -68,10 +68,14 @@ def drill(
             f"\nThe relay issued {played.last_bulletin['number']} bulletins by itself. The last is:"
             f"\n  {played.last_bulletin['subject']}\n"
         )
+        briefing = data_dir.resolve() / "briefing.pdf"
+        briefing.write_bytes(played.briefing)
         officer = await let_in(hub, AccountIn(login="kunren", name="訓練 当直", role=Role.ADMIN))
         lines = {
             "Console": f"{url}/#token={officer.token}",
             "Sign-in": f"{officer.login} / {officer.password}",
+            "Map": "the console's 地図 tab",
+            "Briefing": str(briefing),
             "API pages": f"{url}/docs",
             "Totals": f"{url}/v1/incidents/{played.totals['incident']['id']}/totals",
             "Token": token,
@@ -87,6 +91,7 @@ def drill(
         port=_usual_or_any_port() if port is None else port,
         admin_token=token,
         drill_email=["drill@example.jp"],
+        public_release=True,
         log_level="warning",
     )
     run_hub(settings, play_and_tell)

@@ -34,6 +34,9 @@ def _figures(deaths: Any, serious: Any, minor: Any, destroyed: Any, evacuees: An
 _INTENSITIES = {YATSUSHIRO: "6強", UKI: "6弱", HIKAWA: "6弱", ASHIKITA: "6弱", UTO: "5強"}
 
 
+_ISOLATED = {"name": "訓練の奥集落", "households": 12, "people": 25, "latitude": 32.53, "longitude": 130.86}
+_SHELTER = {"name": "訓練第一小学校", "current_people": 1250, "latitude": 32.5, "longitude": 130.63}
+
 # Minutes after the earthquake, who reports, and what.
 _FIRST_REPORTS = ((10, YATSUSHIRO, _figures("未確認", "未確認", "多数", "多数", "未確認", "未確認")),)
 _LATER_REPORTS = (
@@ -46,9 +49,11 @@ _LATER_REPORTS = (
         {"figures": {"calls_119": "約40"}, "response": {"fire_services": "救助隊4隊、救急隊6隊が活動中"}},
     ),
     (45, YATSUSHIRO, _figures(3, 5, 21, 14, 1250, "約8,200")),
+    (48, "drill-police", {"municipality": YATSUSHIRO, "figures": {"safety_unknown": 1}}),
     (50, "drill-fire", {"municipality": YATSUSHIRO, "figures": {"deaths": 4}}),
     (55, "drill-police", {"municipality": YATSUSHIRO, "figures": {"deaths": 5}}),
     (60, UKI, _figures(0, 2, 9, 5, 420, "2,400")),
+    (62, YATSUSHIRO, {"isolated_sites": [_ISOLATED], "shelter_sites": [_SHELTER]}),
     (65, "drill-police", {"municipality": HIKAWA, "figures": {"deaths": 2}}),
 )
 
@@ -57,6 +62,7 @@ _LATER_REPORTS = (
 class Played:
     totals: dict[str, Any]
     last_bulletin: dict[str, Any]
+    briefing: bytes = b""
 
 
 class _Drill:
@@ -95,6 +101,21 @@ class _Drill:
                 "POST", f"{self.url}/reports", content | {"as_of": as_of, "reported_at": as_of}, agency=agency
             )
 
+    async def seek_somebody(self) -> None:
+        """Whose name waits for her town's clearance."""
+        person = {
+            "category": "safety_unknown",
+            "name": "訓練 花子",
+            "kana": "クンレン ハナコ",
+            "age": 78,
+            "sex": "female",
+        }
+        where = {"municipality": YATSUSHIRO, "home": "八代市訓練町1-2-3"}
+        await self.call("POST", f"{self.url}/casualties", person | where, agency="drill-police")
+
+    async def briefing(self) -> bytes:
+        return (await self.admin.get(f"{self.url}/exports/briefing.pdf")).raise_for_status().content
+
     async def mailed(self, trigger: str | None = None) -> list[dict[str, Any]]:
         """Wait for the relay to issue a bulletin by itself (for this reason, if one is given), and put it in the mailbox."""
         async with asyncio.timeout(60):
@@ -116,4 +137,5 @@ async def play(url: str, admin_token: str, now: datetime) -> Played:
         ruling = {"municipality": YATSUSHIRO, "figures": {"deaths": 4}, "reason": "警察の5人のうち1人は重複と確認"}
         await drill.call("POST", f"{drill.url}/rulings", ruling)
         bulletins = await drill.mailed("ruling")
-        return Played(await drill.call("GET", f"{drill.url}/totals"), bulletins[-1])
+        await drill.seek_somebody()
+        return Played(await drill.call("GET", f"{drill.url}/totals"), bulletins[-1], await drill.briefing())

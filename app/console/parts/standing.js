@@ -8,7 +8,7 @@ import { chart } from "./chart.js";
 import { amount, changeMark, doubtMark, doubtNote, figureStatus, fullLabel, unitOf } from "./figures.js";
 import { matrix } from "./matrix.js";
 import { showTotal } from "./provenance.js";
-import { button, card, downloadButton } from "./widgets.js";
+import { actionButton, button, card, downloadButton } from "./widgets.js";
 
 const MAIN = "主な項目";
 const ALWAYS = ["deaths", "missing", "injured_total"];
@@ -46,27 +46,35 @@ const MOST_TILES = 7;
 
 const isReported = (totals, key) => totals.figures[key].status !== "unknown" || key in totals.changes;
 
-/** With their parts, which say where a sum comes from. */
+/** The parts say where a sum comes from. */
+const withParts = (keys) => [...new Set(keys.flatMap((key) => [key, ...session.figures.get(key).parts]))];
+
 function figuresOnShow(chosen) {
   const ofGroup = [...session.figures.values()].filter(({ group }) => group === chosen).map(({ key }) => key);
-  const keys = [...Object.values(HEADLINES).flat(), ...HEADLINES_IF_REPORTED, ...MAIN_COLUMNS, ...ofGroup];
-  return [...new Set(keys.flatMap((key) => [key, ...session.figures.get(key).parts]))];
+  return withParts(chosen === MAIN ? MAIN_COLUMNS : ofGroup);
 }
 
 /** Three parts that share one reading of the totals. `trend` and `table` are made by a call, so a page may leave them out. */
 export function standing(incident) {
-  const state = { totals: null, group: MAIN, shown: MAIN, trend: "deaths" };
-  /** Every figure's total, but the municipalities' only of the figures on show: the whole is too much for a thin line. */
-  async function readTotals() {
-    const [path, { group }] = [pathOf(incident, "totals"), state];
-    const [sums, shown] = await Promise.all([
-      get(path, { municipality: session.municipalities[0].code }),
-      get(path, { figure: figuresOnShow(group) }),
-    ]);
-    state.shown = group;
-    state.totals = { ...shown, figures: { ...sums.figures, ...shown.figures }, changes: sums.changes };
+  const state = { sums: null, group: MAIN, trend: "deaths" };
+  // The whole is too much for a thin line. First come the prefecture's totals, then the rows of the figures on show.
+  const path = pathOf(incident, "totals");
+  let sumsAreRead;
+  const firstSums = new Promise((resolve) => (sumsAreRead = resolve));
+
+  async function readSums() {
+    state.sums = await get(path, { municipality: session.municipalities[0].code });
+    sumsAreRead();
     redraw();
   }
+
+  async function readRows() {
+    await firstSums;
+    const { group } = state;
+    const rows = await get(path, { figure: figuresOnShow(group) });
+    return { group, totals: { ...rows, figures: { ...state.sums.figures, ...rows.figures }, changes: { ...state.sums.changes, ...rows.changes } } };
+  }
+
   const plot = h("div");
   function showTrend(key) {
     state.trend = key;
@@ -82,12 +90,12 @@ export function standing(incident) {
   }
 
   return {
-    tiles: live(readTotals, () => tiles(state.totals)),
+    tiles: live(readSums, () => tiles(state.sums)),
     trend() {
       showTrend(state.trend);
       return card({ title: "推移", tools: drawn(() => trendChoice(state, showTrend)) }, plot);
     },
-    table: () => drawn(() => state.totals && byMunicipality(incident, state)),
+    table: () => live(readRows, (read) => byMunicipality(incident, state, read)),
   };
 }
 
@@ -102,7 +110,7 @@ function tiles(totals) {
     const partial = total.value !== null && total.lacking.length > 0 && `${total.lacking.length}市町村が未報告`;
     // The status of deaths and missing says how settled they are, and not whether they are 未確認.
     const qualifier = session.figures.get(key).ruled && doubtMark({ ...total, doubts: [] });
-    return button(
+    return actionButton(
       [
         h("span.name", fullLabel(key)),
         h("span.amount", amount(total, unitOf(key)), qualifier, " ", changeMark(totals.changes[key])),
@@ -113,7 +121,7 @@ function tiles(totals) {
         ),
         doubtNote(total),
       ],
-      () => showTotal(totals, key),
+      async () => showTotal(await get(pathOf(totals.incident, "totals"), { figure: withParts([key]) }), key),
       { class: "tile", key },
     );
   };
@@ -127,7 +135,7 @@ function tiles(totals) {
   );
 }
 
-function trendChoice({ totals, trend }, showTrend) {
+function trendChoice({ sums: totals, trend }, showTrend) {
   const keys = [...session.figures.keys()].filter(
     (key) => key === trend || ALWAYS.includes(key) || (totals && isReported(totals, key)),
   );
@@ -135,14 +143,13 @@ function trendChoice({ totals, trend }, showTrend) {
   return h("select", { "aria-label": "推移を見る項目", onchange: ({ target }) => showTrend(target.value) }, options);
 }
 
-function byMunicipality(incident, state) {
-  const { totals } = state;
+function byMunicipality(incident, state, { group: shown, totals }) {
   const reported = [...session.figures.values()].filter(({ key }) => isReported(totals, key));
   const groups = new Map([
     [MAIN, MAIN_COLUMNS.filter((key) => ALWAYS.includes(key) || isReported(totals, key))],
     ...[...groupBy(reported, ({ group }) => group)].map(([group, figures]) => [group, figures.map(({ key }) => key)]),
   ]);
-  const chosen = groups.has(state.shown) ? state.shown : MAIN;
+  const chosen = groups.has(shown) ? shown : MAIN;
   const choose = (group) => () => {
     state.group = group;
     refresh();
