@@ -56,12 +56,10 @@ async function clear(incident, { needs_family_consent: needsConsent }) {
   if (!residents.length) return dialog(options, empty("確認する人はいません。"));
   const row = ({ id, name, kana, birth_date: born, home, home_municipality: town, state }) =>
     h(
-      "tr",
-      h("th", { scope: "row" }, checkbox("/records/-", name ?? kana, { value: id }), h("p.note", kana)),
-      h("td", born),
-      h("td", home),
-      h("td", town ? agencyName(town) : "県外・不明"),
-      h("td", statusBadge(STATES, state)),
+      "li",
+      checkbox("/records/-", name ?? kana, { value: id }),
+      h("div.what", [kana, born && `${born} 生`, home ?? (town ? agencyName(town) : "住所不明")].filter(Boolean).join("　")),
+      statusBadge(STATES, state),
     );
   function submit(body) {
     if (!body.records) throw new Error("回答する人を選んでください。");
@@ -70,7 +68,7 @@ async function clear(incident, { needs_family_consent: needsConsent }) {
   formDialog(
     { ...options, label: "回答する", submit },
     h("p", "住民基本台帳の閲覧制限と、DV・ストーカー・虐待のおそれを確かめた人を選んでください。理由は記録しません。"),
-    table(["氏名", "生年月日", "住所", "住所地", "状態"], residents.map(row)),
+    h("ul.rows", residents.map(row)),
     choices("選んだ人は", "/restricted", [
       [false, "制限もおそれもなく、公表できる"],
       [true, "公表できない"],

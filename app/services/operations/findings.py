@@ -47,6 +47,7 @@ CHECKS: list[Check] = [
 
 VERIFICATIONS: list[Verification] = [
     integrity.check_standings,
+    integrity.check_history,
 ]
 """Of derived data against the reports. They take as long as the store is large."""
 

@@ -5,7 +5,8 @@ from itertools import permutations
 
 import pytest
 
-from tests.support.hubs import ok
+from tests.support.hubs import UKI, ok
+from tests.support.jma import quake, telegram
 from tests.support.relay import open_tasks, report, wait
 
 
@@ -102,3 +103,51 @@ async def test_a_telegram_finds_the_incident_that_a_person_opened(night):
 
 async def test_an_eruptions_tsunami_is_not_called_an_earthquake(night):
     assert "地震" not in (await (await night("eruption-tsunami", "30")).play()).incident["name"]
+
+
+async def tell(site, now, content):
+    site.clock.set(now)
+    answer = ok(await site.operator.post("/v1/jma", content=content))
+    await site.settle()
+    return answer
+
+
+async def test_a_stronger_shock_is_news_at_once_and_renews_the_duty_to_report(relay, mail):
+    incident = (await tell(relay, "2026-07-28T16:32", quake({UKI: "5+"})))["incident_id"]
+    receipt = await report(relay, incident, await relay.client_for(UKI), figures={"deaths": 0})
+    assert receipt["criteria"]["direct_report"]
+    assert receipt["fdma_contacts"]
+
+    async def owed():
+        [town] = [
+            each
+            for each in (await relay.operator.read(f"/v1/incidents/{incident}/obligations"))["items"]
+            if each["agency"] == UKI
+        ]
+        return town["status"]
+
+    before, mails = await owed(), len(mail.received)
+    stronger = quake({UKI: "7"}, "2026-07-28T16:33:00+09:00", sent="2026-07-28T16:34:00+09:00", event="20260728163300")
+    assert (await tell(relay, "2026-07-28T16:35", stronger))["incident_id"] == incident
+    assert (len(mail.received), "震度7" in mail.received[-1].subject) == (mails + 1, True)
+    assert (before != "pending", await owed()) == (True, "pending")
+
+
+@pytest.mark.parametrize(
+    ("sample", "prefecture", "now", "hazard"),
+    [
+        ("32-39_11_01_120615_VXSE51.xml", "04", "2011-03-11T14:49", "earthquake"),
+        ("67_01_01_140927_VFVO56.xml", "20", "2014-09-27T12:05", "volcano"),
+    ],
+)
+async def test_the_jmas_own_flashes_open_an_incident(start_relay, shared_data, sample, prefecture, now, hazard):
+    site = await start_relay(prefecture=prefecture)
+    [path] = shared_data.glob(f"jma*/{sample}")
+    incident = (await tell(site, now, path.read_bytes()))["incident_id"]
+    assert (await site.operator.read(f"/v1/incidents/{incident}"))["hazards"] == [hazard]
+
+
+async def test_an_unknown_kind_that_names_a_special_warning_here_opens_a_task(relay):
+    body = "<Item><Kind><Name>架空の特別警報</Name></Kind><Area><Name>熊本県</Name><Code>430000</Code></Area></Item>"
+    assert (await tell(relay, "2026-07-28T16:32", telegram("架空の情報", body)))["outcome"] == "unsupported"
+    assert len((await relay.operator.read("/v1/tasks", status="open"))["items"]) == 1

@@ -107,3 +107,27 @@ async def test_ten_minutes_without_the_feed_open_a_task_that_its_return_closes(s
     jma.broken.clear()
     await poll(site, jma)
     assert await feed_tasks(site) == 0
+
+
+async def test_a_telegram_that_stays_missing_is_a_task_and_is_tried_after_it_has_left_the_feed(site, jma):
+    jma.publish("1.xml", QUAKE)
+    jma.broken["/1.xml"] = 503
+    await poll(site, jma)
+    jma.entries.clear()
+    await poll(site, jma, minutes=6)
+    assert (await feed_tasks(site), await count(site)) == (1, 0)
+    jma.broken.clear()
+    await poll(site, jma, minutes=6)
+    assert (await feed_tasks(site), await count(site)) == (0, 1)
+
+
+async def test_the_long_feed_is_read_at_the_start_and_after_a_gap(start_site, jma):
+    jma.publish("1.xml", QUAKE)
+    jma.pages["/eqvol_l.xml"] = jma.feed()
+    jma.entries.clear()
+    jma.pages["/eqvol.xml"] = jma.feed()
+    site = await start_site(jma_feeds=[f"{jma.origin}/eqvol.xml"])
+    site.clock.set("2026-07-28T16:50")
+    assert ("/1.xml", 200) in await poll(site, jma)
+    assert await count(site) == 1
+    assert "/eqvol_l.xml" in dict(await poll(site, jma, minutes=180))
