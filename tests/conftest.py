@@ -1,4 +1,5 @@
 import asyncio
+import gc
 import os
 import tempfile
 from contextlib import AsyncExitStack
@@ -25,6 +26,12 @@ for name in [name for name in os.environ if name.startswith("SOKUHO_") and not n
 logs.configure("info")
 
 
+def pytest_collection_finish():
+    """As `sokuho serve` does. Otherwise each collection walks every module and test again."""
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 20)
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """Real public data, kept beside the checkout because its reuse terms are not ours to give."""
@@ -47,7 +54,8 @@ def server_url():
         return
     with tempfile.TemporaryDirectory() as folder, embedded_postgres(Path(folder)) as url:
         # Hundreds of databases are made and dropped here. Durability is tested on servers of their own.
-        run_apart(execute(url, "ALTER SYSTEM SET fsync = off"))
+        for setting in ("fsync = off", "full_page_writes = off", "autovacuum = off"):
+            run_apart(execute(url, f"ALTER SYSTEM SET {setting}"))
         run_apart(execute(url, "SELECT pg_reload_conf()"))
         yield url
 

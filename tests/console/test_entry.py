@@ -112,7 +112,9 @@ async def test_fire_headquarters_signs_in_opens_a_fire_and_files_its_own_report(
     await press(page, "登録して第1報を入力")
 
     await expect(page.get_by_label("どの市町村の分か").locator("option")).to_have_text(["管内全域", "宇城市"])
-    await expect(page.locator(".tabs a")).to_have_text(["状況", "地図", "報告期限", "報告の入力", "表の取込", "経過"])
+    await expect(page.locator(".tabs a")).to_have_text(
+        ["状況", "地図", "名簿・安否", "報告期限", "報告の入力", "表の取込", "経過"]
+    )
     await page.locator("[name='/figures/deaths']").fill("3")
     await page.get_by_text("火災（第1号様式）", exact=True).tap()
     await page.locator("select[name^='/fire/']").first.select_option(index=1)

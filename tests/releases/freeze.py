@@ -20,7 +20,7 @@ from tests.support.populated import SETTINGS, YAMAGUCHI, populate
 
 HERE = Path(__file__).parent
 # Reading these changes them, or they tell of the release's code rather than of its data.
-NOT_KEPT = re.compile(r"/v1/(audit|events|me$|criteria|grading|figures|forms|profile)")
+NOT_KEPT = re.compile(r"/v1/(audit|events|me$|criteria|grading|figures|forms|profile|findings|status)")
 REPORT = {"agency": YAMAGUCHI, "number": 90, "as_of": "2026-07-30T11:00", "figures": {"fields_lost": 1.25}}
 
 

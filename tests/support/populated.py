@@ -162,3 +162,8 @@ async def _releases(made):
     await made.post("releases", "release_id", note="7月30日12時の公表")
     mistaken = await made.post("releases", note="誤って公表")
     await made.post(f"releases/{mistaken['id']}/withdrawal", reason="重複")
+
+    sought = await made.post("casualties", category="safety_unknown", name="架空 春子", home="防府市寿町1-2", age=80)
+    await made.post(f"casualties/{sought['id']}/clearance", restricted=False)
+    await made.post("name-lists", "list_id", contact="083-000-0000")
+    await made.post(f"casualties/{sought['id']}/tips", said="避難所で見かけた")
