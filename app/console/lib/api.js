@@ -67,10 +67,10 @@ async function json(response) {
 
 export const get = async (path, query) => json(await request(path, { query }));
 
-/** Every item of a paged list. */
 /** For a list that comes whole, and takes no `limit`. */
 export const all = async (path) => (await get(path)).items;
 
+/** Every item of a paged list. */
 export async function list(path, query) {
   const items = [];
   let cursor = null;

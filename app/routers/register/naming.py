@@ -20,7 +20,7 @@ from app.domain.register.naming.lists import (
     TipIn,
 )
 from app.routers.common import IncidentId, OpenCall, OperatorCall, ReporterCall, new_router
-from app.routers.common.downloads import download
+from app.routers.common.downloads import described, download
 from app.services.register import clearances, name_lists, tips
 
 RecordId = Annotated[UUID, Path(description="記録の ID")]
@@ -30,7 +30,6 @@ router = new_router("安否不明者の氏名の公表")
 # A name that has left the list must not live on in a cache or a search engine.
 _NOT_KEPT = {"Cache-Control": "no-store", "X-Robots-Tag": "noindex, nofollow, noarchive, nosnippet"}
 _PLAIN_PAGE = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'"}
-_FILES = {MEDIA_TYPES[each]: {"schema": {"type": "string", "format": "binary"}} for each in ("pdf", "xlsx")}
 
 
 @router.post(
@@ -76,7 +75,7 @@ async def list_name_lists(call: OperatorCall, incident_id: IncidentId) -> Page[N
     "/incidents/{incident_id}/name-lists/{list_id}.{extension}",
     summary="報道機関に渡す一覧",
     response_class=Response,
-    responses={200: {"description": "ファイル", "content": _FILES}},
+    responses=described(MEDIA_TYPES["pdf"], MEDIA_TYPES["xlsx"]),
 )
 async def download_name_list(
     call: OperatorCall,

@@ -87,8 +87,8 @@ async def _to_rewrite(hub: Hub, connection: Any, incident: Incident) -> list[_Re
             continue
         since, reports = [] if is_founded else [BEGINNING], 0
         for key, news in (await history.news(connection, circumstances.family, moved)).items():
-            only_grew = news.since and news.progress.withdrawals == moved[key].withdrawals
-            since.append(news.since if news.since and only_grew and area in bases else BEGINNING)
+            only_grew = area in bases and news.progress.withdrawals == moved[key].withdrawals
+            since.append(news.since if news.since and only_grew else BEGINNING)
             known[key.agency], reports = news.progress, reports + news.reports
         first = min(since, default=BEGINNING)
         reports = sum(now.values()) if first == BEGINNING else reports
@@ -97,8 +97,7 @@ async def _to_rewrite(hub: Hub, connection: Any, incident: Incident) -> list[_Re
 
 
 async def _replayed(hub: Hub, connection: Any, rewrite: _Rewrite, by_id: Mapping[str, Agency]) -> list[Row]:
-    circumstances, _, since, _ = rewrite
-    area = circumstances.area
+    circumstances, since, area = rewrite.circumstances, rewrite.since, rewrite.circumstances.area
     before = await history.standings_before(connection, circumstances.incident.id, area, since)
     packed = await packed_reports(connection, circumstances.family, None, area, since)
     arguments = circumstances, dict(by_id), before, packed, since

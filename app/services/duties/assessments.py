@@ -14,9 +14,8 @@ from app.services.reporting.criteria import assess, rulebook
 def _times_that_count(hub: Hub, totals: Totals) -> dict[datetime, float]:
     """When a rescue that goes on will have lasted as long as a clause asks, and how many minutes that is."""
     began = totals.memo("rescue began", lambda: totals_evidence.rescue_began(totals))
-    if (
-        began is None or not totals.version or totals.incident.response_ended_at
-    ):  # totals at a past time have no version
+    is_of_a_past_time = not totals.version
+    if began is None or is_of_a_past_time or totals.incident.response_ended_at:
         return {}
     conditions = (each for rule in rulebook(hub).rules.values() for each in rule.conditions)
     lengths = {float(each.threshold) for each in conditions if each.fact == "rescue_minutes"}

@@ -19,6 +19,7 @@ from app.domain.exchange.releases import (
     digest_of,
 )
 from app.services.activity import journal
+from app.services.common import publishing
 from app.services.common.hub import Hub
 from app.services.counting import totals
 from app.services.register import masking
@@ -26,11 +27,6 @@ from app.services.reporting import incidents
 from app.store.paging import paginate
 from app.store.tables.incidents import IncidentRow
 from app.store.tables.releases import ReleaseRow
-
-
-def _check_turned_on(hub: Hub) -> None:
-    if not hub.settings.public_release:
-        raise NotFound("public_release_off", "このハブでは公表機能を使っていません（SOKUHO_PUBLIC_RELEASE）")
 
 
 def _not_found() -> NotFound:
@@ -51,13 +47,13 @@ async def _content(hub: Hub, incident_id: UUID, wanted: ReleaseIn) -> ReleaseCon
 
 
 async def preview(hub: Hub, incident_id: UUID, wanted: ReleaseIn) -> ReleasePreview:
-    _check_turned_on(hub)
+    publishing.check_turned_on(hub)
     content = await _content(hub, incident_id, wanted)
     return ReleasePreview(**content.model_dump(), digest=digest_of(content))
 
 
 async def publish(hub: Hub, actor: Actor, incident_id: UUID, wanted: ReleaseIn) -> ReleaseRecord:
-    _check_turned_on(hub)
+    publishing.check_turned_on(hub)
     async with hub.db.transaction() as session:
         incident = await incidents.root(hub, incident_id, lock=True)
         content = await _content(hub, incident.id, wanted)
@@ -102,7 +98,7 @@ async def history(hub: Hub, incident_id: UUID, page: PageRequest) -> Page[Releas
 
 def _in_public_view(hub: Hub) -> SelectOfScalar[ReleaseRow]:
     """The one way out without a token. A drill's release can be practised, but never comes through here."""
-    _check_turned_on(hub)
+    publishing.check_turned_on(hub)
     return select(ReleaseRow).join(IncidentRow).where(~col(IncidentRow.drill), col(ReleaseRow.withdrawn_at).is_(None))
 
 

@@ -14,17 +14,13 @@ from app.domain.counting.rulings import short_digest
 from app.domain.register.naming.eligibility import Record, named
 from app.domain.register.naming.lists import NamedPerson, NameList, NameListContent, NameListIn, NameListPreview
 from app.services.activity import journal
+from app.services.common import publishing
 from app.services.common.hub import Hub
 from app.services.register import casualties, sought
 from app.services.register.family import Family, family_of
 from app.store.tables.casualties import CasualtyVersionRow
 from app.store.tables.incidents import IncidentRow
 from app.store.tables.naming import ListedNameRow, NameListRow
-
-
-def _check_turned_on(hub: Hub) -> None:
-    if not hub.settings.public_release:
-        raise NotFound("public_release_off", "このハブでは公表機能を使っていません（SOKUHO_PUBLIC_RELEASE）")
 
 
 def _in_order(people: list[NamedPerson]) -> list[NamedPerson]:
@@ -52,7 +48,7 @@ async def _next_list(hub: Hub, family: Family, wanted: NameListIn) -> tuple[Name
 
 
 async def preview(hub: Hub, actor: Actor, incident_id: UUID, wanted: NameListIn) -> NameListPreview:
-    _check_turned_on(hub)
+    publishing.check_turned_on(hub)
     async with hub.db.transaction():
         family = await family_of(hub, incident_id)
         content, records = await _next_list(hub, family, wanted)
@@ -61,7 +57,7 @@ async def preview(hub: Hub, actor: Actor, incident_id: UUID, wanted: NameListIn)
 
 
 async def publish(hub: Hub, actor: Actor, incident_id: UUID, wanted: NameListIn) -> NameList:
-    _check_turned_on(hub)
+    publishing.check_turned_on(hub)
     async with hub.db.transaction() as session:
         family = await family_of(hub, incident_id, lock=True)
         content, records = await _next_list(hub, family, wanted)
@@ -121,7 +117,7 @@ async def _as_they_stand(hub: Hub, *conditions: Any) -> list[NameList]:
 
 async def public(hub: Hub) -> list[NameList]:
     """The one way out without a token. A drill's list can be practised, but never comes through here."""
-    _check_turned_on(hub)
+    publishing.check_turned_on(hub)
     return await _as_they_stand(hub, ~col(IncidentRow.drill))
 
 

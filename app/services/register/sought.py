@@ -11,6 +11,7 @@ from app.domain.activity.tasks import Need
 from app.domain.common.casualty_words import Category
 from app.domain.common.times import JST
 from app.domain.register.casualties import snapshots
+from app.domain.register.casualties.categories import SOUGHT
 from app.domain.register.casualties.register import Person
 from app.domain.register.naming.eligibility import Clearance, Judge, Record
 from app.domain.register.naming.lists import NamingState
@@ -22,7 +23,6 @@ from app.store.tables.casualties import CasualtyRow, CasualtyVersionRow
 from app.store.tables.naming import ClearanceRow, ListedNameRow
 
 _TASK = "name_clearance"
-_NOT_FOUND = (Category.SAFETY_UNKNOWN, Category.MISSING)
 
 
 class Sought(NamedTuple):
@@ -38,13 +38,13 @@ class Sought(NamedTuple):
         """One who has become 行方不明 is not found, and stays. But only 安否不明者 are added."""
         for person in self.people:
             category = person.standing and person.standing.category
-            is_sought = category is Category.SAFETY_UNKNOWN or (category in _NOT_FOUND and self.is_on_a_list(person))
+            is_sought = category is Category.SAFETY_UNKNOWN or (category in SOUGHT and self.is_on_a_list(person))
             if is_sought and self.judge.live_records(person):
                 yield person
 
 
 def is_found(person: Person) -> bool:
-    return person.standing is not None and person.standing.category not in _NOT_FOUND
+    return person.standing is not None and person.standing.category not in SOUGHT
 
 
 def content_of(version: CasualtyVersionRow) -> dict[str, Any]:

@@ -5,17 +5,12 @@ from decimal import Decimal
 from math import inf
 
 from app.domain.reporting.criteria.facts import DOUBTFUL, FALSE, OPTIONS, TRUE, Span, Spans, choose, option, widest
-from app.domain.reporting.criteria.signs import HAZMAT, NUCLEAR, SIGNS, SIGNS_IN_FIGURES
+from app.domain.reporting.criteria.signs import HAZMAT, NUCLEAR, SIGNS, SIGNS_IN_FIGURES, in_groups
 from app.domain.reporting.figures import CATALOGUE
 from app.domain.reporting.incidents import Hazard, IncidentKind
 from app.domain.reporting.readings import Certainty, Figures
 from app.domain.reporting.sections.accidents import AccidentCategory, AccidentType, FacilityClass, RescueType, SiteClass
 from app.domain.reporting.sections.base import UNCONFIRMED
-
-
-def _keys(*groups: str) -> frozenset[str]:
-    return frozenset(key for key, figure in CATALOGUE.items() if figure.group in groups)
-
 
 # People who are not yet in a category but may come to be: they are a reason for おそれ, never for a definite match.
 _MAY_BECOME = {
@@ -25,8 +20,8 @@ _MAY_BECOME = {
 }
 _FEARED_FOR = frozenset({"safety_unknown", "cardiac_arrest", "awaiting_rescue"})
 _TRANSPORTED = frozenset(key for key in CATALOGUE if key.startswith("transported_"))
-_HARM = (_keys("人的被害", "住家被害", "り災") | _TRANSPORTED) - _FEARED_FOR
-_DAMAGE = _HARM | _keys("非住家", "その他", "ライフライン", "火災発生", "被害額")
+_HARM = (in_groups("人的被害", "住家被害", "り災") | _TRANSPORTED) - _FEARED_FOR
+_DAMAGE = _HARM | in_groups("非住家", "その他", "ライフライン", "火災発生", "被害額")
 
 DERIVED_FLAGS = {"harm_to_people_or_homes": _HARM, "any_damage": _DAMAGE}
 """Facts that nobody states: each is true once one of its figures is above zero."""

@@ -31,8 +31,8 @@ def _options(path: str, *chosen: str) -> list[str]:
     return [option(path, each) for each in chosen]
 
 
-def _of_group(group: str) -> frozenset[str]:
-    return frozenset(key for key, figure in CATALOGUE.items() if figure.group == group)
+def in_groups(*groups: str) -> frozenset[str]:
+    return frozenset(key for key, figure in CATALOGUE.items() if figure.group in groups)
 
 
 SIGNS = {
@@ -54,14 +54,14 @@ SIGNS = {
             "vehicle_in_tunnel", "train", "unusual_fire",
             *_options("fire.type", *FireType), *_options("accident.type", AccidentType.FIRE),
         }),
-        _of_group("焼損程度"),
+        in_groups("焼損程度"),
     ),
     IncidentKind.RESCUE: Signs(
         frozenset({
             "apparatus_serious_accident", "train_aircraft_or_ship_accident", "bus_fall", "hijacking", "crowded_place",
             "nationwide_product", *_options("rescue.type", *RescueType),
         }),
-        _of_group("救急・救助"),
+        in_groups("救急・救助"),
     ),
     IncidentKind.DISASTER: Signs(
         frozenset({
