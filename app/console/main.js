@@ -20,6 +20,7 @@ import {
 } from "./lib/session.js";
 import { now } from "./lib/times.js";
 import { HOME, PAGES, TABS } from "./pages.js";
+import { alertBar, keepSounding, readAlerts } from "./parts/alerts.js";
 import { heading, pageHeading, pageTitle, topBar } from "./parts/frame.js";
 import { signInAgain, signOut } from "./parts/signing-in.js";
 import { actions, button, notice, toast } from "./parts/widgets.js";
@@ -97,7 +98,7 @@ function showFailure(problem, retry) {
 
 async function readFrame() {
   const known = new Set(session.open.map(({ incident }) => incident.id));
-  await readSituation();
+  await Promise.all([readSituation(), readAlerts()]);
   for (const { incident } of session.open) {
     if (!known.has(incident.id)) toast(`${incident.drill ? "【訓練】" : ""}新しい事案：${incident.name}`);
   }
@@ -124,7 +125,7 @@ function drawTop() {
   document.title = `${page.lostSince || page.expired ? "【切断】" : ""}${pageTitle(page.incident)}`;
   const groups = groupBy(shown(PAGES), ({ group, label }) => group ?? label);
   const links = [...groups].map(([label, [first]]) => ({ label, name: first.name }));
-  return topBar({ ...page, links, signOut });
+  return [topBar({ ...page, links, signOut }), alertBar()];
 }
 
 function drawHeading() {
@@ -159,6 +160,7 @@ async function start() {
   }
   sessionStorage.removeItem(REFUSED);
   guardDevice();
+  if (session.isPrefecture) keepSounding();
   page.lastContact = session.readAt;
   noteContact(answered);
   if (!answered) addEventListener("sokuho:contact", () => beginSession().then(redraw, () => {}), { once: true });

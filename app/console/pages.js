@@ -46,6 +46,7 @@ export const PAGES = [
   administration("contacts", "連絡先", admins, "parties"),
   administration("webhooks", "Webhook", admins, "parties"),
   administration("audit", "監査記録", admins, "oversight"),
+  page("annual", "年報", prefecture, async () => (await import("./views/annual.js")).annualView),
   page(
     "account",
     "自分の設定",

@@ -112,7 +112,7 @@ async def test_drill_is_marked_throughout_and_what_is_approved_is_what_is_mailed
     await site.operator.open_incident(name="本物の地震")
     await expect(page.locator("#toasts")).to_contain_text("新しい事案：本物の地震")
     await page.get_by_role("link", name="事案一覧").tap()
-    await page.get_by_role("link", name="本物の地震").tap()
+    await page.locator("main").get_by_role("link", name="本物の地震").tap()
     await expect(page.locator("h1")).to_have_text("本物の地震")
     await expect(page.locator(".drill-band")).to_have_count(0)
 

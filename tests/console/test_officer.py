@@ -77,7 +77,11 @@ async def test_every_page_passes_axe_fits_a_phone_and_speaks_no_api(start_site, 
 
     await page.set_viewport_size({"width": 390, "height": 844})
     addresses = await page.locator(".tabs a").evaluate_all("links => links.map(link => link.hash)")
-    addresses += ["#/", *(f"#/admin/{name}" for name in ("checklist", "accounts", "agencies", "contacts", "audit"))]
+    addresses += [
+        "#/",
+        "#/annual",
+        *(f"#/admin/{name}" for name in ("checklist", "accounts", "agencies", "contacts", "audit")),
+    ]
     faults = []
     for address in addresses:
         await page.evaluate("address => { location.hash = address; }", address)
@@ -89,3 +93,33 @@ async def test_every_page_passes_axe_fits_a_phone_and_speaks_no_api(start_site, 
         if await page.evaluate("document.documentElement.scrollWidth") > 390:
             faults.append((address[-12:], "wider than the phone"))
     assert faults == [], "\n".join(map(str, faults))
+
+
+async def expect_sound(page):
+    for _ in range(100):
+        if await page.evaluate("() => window.sounded"):
+            return
+        await page.wait_for_timeout(100)
+    raise AssertionError("no sound")
+
+
+async def test_an_alert_sounds_and_is_shown_until_it_is_acknowledged_and_an_empty_report_is_queried(
+    start_site, open_console
+):
+    scene = await Scene.at(site := await start_site(relay_approval=True))
+    await site.settle()
+    url = await site.serve(worker=False)
+    officer = await open_console(url, site.operator)
+    await expect(officer.locator(".banner.alerts")).to_contain_text("新しい事案があります")
+    await officer.evaluate("() => { OscillatorNode.prototype.start = () => { window.sounded = true; }; }")
+    await officer.evaluate("() => { OscillatorNode.prototype.stop = () => {}; }")
+    await officer.keyboard.press("Tab")
+    await expect_sound(officer)
+    await officer.get_by_role("button", name="了解").click()
+    await expect(officer.get_by_role("button", name="了解")).to_have_count(0)
+    assert (await site.operator.read("/v1/alerts", open=True))["items"] == []
+
+    clerk = await open_console(url, scene.city)
+    await tab(clerk, "報告の入力")
+    await press(clerk, "報告を送る")
+    await expect(dialog(clerk)).to_contain_text("数も状況も入っていません")

@@ -7,18 +7,31 @@ import { linkTo, openIncident, session } from "../lib/session.js";
 import { actionButton, drillBadge } from "./widgets.js";
 
 const LINES_SHOWN = 3;
+const [SOUND_EVERY, TONE_SECONDS, PITCH] = [4_000, 0.5, 880];
 const state = { waiting: [] };
 
-/** Live before drill, then the newest first. */
-export const openAlerts = () => state.waiting;
+/** A browser keeps a page silent until somebody has touched it, so the first touch readies the sound. */
+export function keepSounding() {
+  let audio = null;
+  const ready = () => (audio ??= new AudioContext());
+  for (const touch of ["pointerup", "keydown"]) addEventListener(touch, ready, { once: true });
+  setInterval(() => {
+    if (!audio || !state.waiting.length) return;
+    const tone = new OscillatorNode(audio, { frequency: PITCH });
+    tone.connect(audio.destination);
+    tone.start();
+    tone.stop(audio.currentTime + TONE_SECONDS);
+  }, SOUND_EVERY);
+}
 
+/** Live before drill, then the newest first. */
 export async function readAlerts() {
   const waiting = session.isPrefecture ? await list("v1/alerts", { open: true }) : [];
   state.waiting = waiting.sort((one, other) => one.drill - other.drill);
 }
 
 /** Only those on the screen: one that has been raised since must still call. */
-export async function acknowledgeAll() {
+async function acknowledgeAll() {
   try {
     for (const { id } of state.waiting) {
       await post(`v1/alerts/${id}/acknowledgement`);
@@ -35,16 +48,14 @@ function line([id, alerts]) {
   return h("li", { key: id ?? "hub" }, drillBadge(alerts[0]), incident && h("a", { href: linkTo(incident) }, incident.name), " ", texts);
 }
 
-/** `extra` stands beside the button. */
-export function alertBar(...extra) {
+export function alertBar() {
   if (!state.waiting.length) return null;
   const groups = [...groupBy(state.waiting, (alert) => alert.incident_id)];
   const rest = groups.length - LINES_SHOWN;
   return h(
     "div.banner.alerts",
-    { key: "alerts", role: "alert", class: state.waiting.every((alert) => alert.drill) ? "drill" : "" },
+    { key: "alerts", "aria-live": "assertive", class: state.waiting.every((alert) => alert.drill) ? "drill" : "" },
     h("ul", groups.slice(0, LINES_SHOWN).map(line), rest > 0 && h("li", `ほか${rest}件の事案`)),
     actionButton("了解", acknowledgeAll),
-    extra,
   );
 }

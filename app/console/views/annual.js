@@ -15,7 +15,6 @@ export function annualView() {
   const save = () => download("v1/exports/annual.xlsx", `${year.value}年の災害別被害一覧.xlsx`, { year: year.value });
   return h(
     "div.stack.narrow",
-    h("h1.unseen", "年間の集計"),
     card(
       { title: "1年の災害別被害一覧" },
       h("p", "1月から12月までに発生した災害を横に並べ、合計を付けます。訓練は除き、統合した災害は1件に数えます。"),

@@ -69,3 +69,8 @@ async def test_a_newer_list_names_how_many_it_leaves_out_and_withdraws_them_when
     assert ok(await send(site.operator, url, headings + rows[0], withdraw_absent=True), 201)["absent"]["withdrawn"]
     people = (await site.operator.read(f"{url}/casualties"))["items"]
     assert {each["reference"] for each in people if not each["withdrawn"]} == {"A0", "B1"}
+
+
+async def test_a_list_of_isolated_settlements_is_read_and_counted(site, url):
+    ok(await send(site.operator, url, "市町村,孤立集落,世帯数,人数\n八代市,奥架空,12,25\n八代市,上架空,3,4\n"), 201)
+    assert [await total(site, url, key) for key in ("isolated_settlements", "isolated_people")] == [2, 29]
